@@ -1,0 +1,45 @@
+# Each NAME.cpp, and each folder NAME/ of sources, becomes the program <build>/examples/NAME.
+
+# The solvers take long to instantiate. common/precompiled*.cpp does it once for the examples and the tests, and
+# common/precompiled.hpp, included ahead of their sources, keeps them from doing it again.
+function(crbeam_add_precompiled name)
+  if(ARGN)
+    add_library(${name} STATIC EXCLUDE_FROM_ALL ${ARGN})
+    target_link_libraries(${name} PUBLIC crbeam::crbeam)
+    target_include_directories(${name} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+    target_compile_options(${name} INTERFACE "SHELL:-include \"${CMAKE_CURRENT_SOURCE_DIR}/common/precompiled.hpp\"")
+  else()
+    add_library(${name} INTERFACE)
+  endif()
+endfunction()
+
+file(GLOB precompiled_sources CONFIGURE_DEPENDS common/precompiled_*.cpp)
+file(GLOB long_double_sources CONFIGURE_DEPENDS common/precompiled_long_double*.cpp)
+list(FILTER precompiled_sources EXCLUDE REGEX "precompiled_long_double[^/]*$")
+crbeam_add_precompiled(crbeam_precompiled ${precompiled_sources})
+crbeam_add_precompiled(crbeam_precompiled_long_double ${long_double_sources})
+if(long_double_sources)
+  target_compile_options(crbeam_precompiled_long_double PRIVATE -O0) # serves a few small tests only
+endif()
+
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp */*.cpp)
+list(FILTER sources EXCLUDE REGEX "^common/")
+foreach(source IN LISTS sources)
+  string(REGEX MATCH "^[^/.]+" name ${source})
+  if(TARGET ${name})
+    target_sources(${name} PRIVATE ${source})
+    set_target_properties(${name} PROPERTIES UNITY_BUILD ON)
+    continue()
+  endif()
+  add_executable(${name} ${source})
+  target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(${name} PRIVATE crbeam::crbeam)
+  if(NOT name MATCHES "^(quickstart|solve_sdpa)$") # these two are built as a user would: from the headers alone
+    target_link_libraries(${name} PRIVATE crbeam_precompiled)
+  endif()
+  if(name STREQUAL "design")
+    target_link_libraries(${name} PRIVATE crbeam_matio)
+  elseif(name STREQUAL "paper_figures")
+    target_link_libraries(${name} PRIVATE crbeam_openmp)
+  endif()
+endforeach()

@@ -1,0 +1,30 @@
+# crbeam as other projects meet it: one header at a time, and through each of CMake's three routes.
+
+# Each header is compiled alone, and once more beside all the others. Linking the lot finds a missing `inline`.
+file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/include/*.hpp)
+add_executable(headers_alone)
+foreach(header IN LISTS headers)
+  string(MAKE_C_IDENTIFIER ${header} name)
+  file(CONFIGURE OUTPUT ${name}.cpp CONTENT "#include <${header}>\n")
+  target_sources(headers_alone PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)
+  string(APPEND every_include "#include <${header}>\n")
+endforeach()
+file(CONFIGURE OUTPUT all_headers.cpp CONTENT "${every_include}\nint main() {}\n")
+target_sources(headers_alone PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp)
+target_link_libraries(headers_alone PRIVATE crbeam::crbeam crbeam_matio)
+target_compile_options(headers_alone PRIVATE -O0 -g0)
+target_precompile_headers(headers_alone PRIVATE <Eigen/Core>)
+add_test(NAME headers_alone COMMAND headers_alone)
+
+# The consumer gets the Eigen that this build found or fetched.
+FetchContent_GetProperties(eigen)
+if(eigen_POPULATED)
+  set(same_eigen -DCMAKE_DISABLE_FIND_PACKAGE_Eigen3=ON -DFETCHCONTENT_SOURCE_DIR_EIGEN=${eigen_SOURCE_DIR})
+else()
+  set(same_eigen -DEigen3_DIR=${Eigen3_DIR})
+endif()
+foreach(route IN ITEMS find_package add_subdirectory FetchContent)
+  add_test(NAME consumer.${route}
+           COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/run.sh ${CMAKE_COMMAND} ${route} ${PROJECT_SOURCE_DIR}
+                   -G ${CMAKE_GENERATOR} -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER} ${same_eigen})
+endforeach()

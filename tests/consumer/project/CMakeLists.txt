@@ -1,0 +1,38 @@
+# A user's project. It takes crbeam by the ROUTE given, and fails if anything but the library comes along.
+cmake_minimum_required(VERSION 3.18...3.30)
+project(consumer LANGUAGES CXX)
+
+set(BUILD_TESTING ON)
+set(CMAKE_CXX_STANDARD 11) # crbeam::crbeam must raise this
+set(settings_before "${CMAKE_BUILD_TYPE} ${CMAKE_CXX_FLAGS} ${CMAKE_CXX_STANDARD}")
+
+if(ROUTE STREQUAL "find_package")
+  find_package(crbeam 1.0 REQUIRED)
+elseif(ROUTE STREQUAL "add_subdirectory")
+  add_subdirectory(${CHECKOUT} crbeam)
+else()
+  include(FetchContent)
+  FetchContent_Declare(crbeam SOURCE_DIR ${CHECKOUT})
+  FetchContent_MakeAvailable(crbeam)
+endif()
+
+if(NOT settings_before STREQUAL "${CMAKE_BUILD_TYPE} ${CMAKE_CXX_FLAGS} ${CMAKE_CXX_STANDARD}")
+  message(FATAL_ERROR "crbeam changed the build type, the flags or the standard")
+endif()
+foreach(property IN ITEMS INTERFACE_COMPILE_OPTIONS INTERFACE_COMPILE_DEFINITIONS INTERFACE_LINK_OPTIONS)
+  get_target_property(leaked crbeam::crbeam ${property})
+  if(leaked)
+    message(FATAL_ERROR "crbeam leaks ${property}: ${leaked}")
+  endif()
+endforeach()
+if(NOT ROUTE STREQUAL "find_package")
+  get_directory_property(targets DIRECTORY ${CHECKOUT} BUILDSYSTEM_TARGETS)
+  get_directory_property(folders DIRECTORY ${CHECKOUT} SUBDIRECTORIES)
+  if(folders OR NOT targets STREQUAL "crbeam")
+    message(FATAL_ERROR "crbeam adds more than its library: ${targets} ${folders}")
+  endif()
+endif()
+
+add_executable(consumer main.cpp)
+target_link_libraries(consumer PRIVATE crbeam::crbeam)
+add_custom_target(run_consumer COMMAND consumer)

@@ -1,0 +1,17 @@
+# Each NAME_fuzzer.cpp is a libFuzzer program; the target `fuzzers` builds them all.
+if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+  message(FATAL_ERROR "CRBEAM_FUZZ needs LLVM's Clang: configure with -DCMAKE_CXX_COMPILER=clang++")
+endif()
+
+set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
+add_custom_target(fuzzers)
+file(GLOB sources CONFIGURE_DEPENDS *_fuzzer.cpp)
+foreach(source IN LISTS sources)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_link_libraries(${name} PRIVATE crbeam::crbeam)
+  target_compile_options(${name} PRIVATE -O1 -g1 -UNDEBUG ${sanitizers})
+  target_link_options(${name} PRIVATE ${sanitizers})
+  add_dependencies(fuzzers ${name})
+endforeach()
