@@ -1,0 +1,62 @@
+// A setting that takes one number for all users (or antennas), or one number for each.
+#pragma once
+
+#include <crbeam/core/types.hpp>
+
+#include <cstddef>
+#include <initializer_list>
+#include <optional>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace crbeam {
+
+/// Assign a number, an Eigen vector, a std::vector or a braced list. It starts unset.
+template <class T>
+class OneOrEach {
+ public:
+  OneOrEach() = default;
+
+  template <class Number, std::enable_if_t<std::is_arithmetic_v<Number>, int> = 0>
+  OneOrEach(Number for_all) : for_all_(static_cast<T>(for_all)) {}
+
+  OneOrEach(std::vector<T> each) : each_(std::move(each)) {}
+
+  OneOrEach(std::initializer_list<T> each) : each_(each) {}
+
+  template <class Derived>
+  OneOrEach(const Eigen::DenseBase<Derived>& each) {
+    const auto& values = each.derived().eval();
+    for (Index i = 0; i < values.size(); ++i) each_.push_back(static_cast<T>(values(i)));
+  }
+
+  [[nodiscard]] bool is_set() const { return for_all_ || !each_.empty(); }
+
+  /// Whether one number stands for all.
+  [[nodiscard]] bool is_common() const { return for_all_.has_value(); }
+
+  /// How many numbers were given.
+  [[nodiscard]] Index size() const { return for_all_ ? 1 : static_cast<Index>(each_.size()); }
+
+  /// The value for entry `i`, counted from zero. Throws std::out_of_range where none was given.
+  T operator[](Index i) const { return for_all_ ? *for_all_ : each_.at(static_cast<std::size_t>(i)); }
+
+  /// Copies from another scalar type into the storage already held.
+  template <class Other>
+  void assign(const OneOrEach<Other>& other) {
+    for_all_.reset();
+    each_.clear();
+    if (other.is_common()) {
+      for_all_ = static_cast<T>(other[0]);
+    } else {
+      for (Index i = 0; i < other.size(); ++i) each_.push_back(static_cast<T>(other[i]));
+    }
+  }
+
+ private:
+  std::optional<T> for_all_;
+  std::vector<T> each_;
+};
+
+}  // namespace crbeam

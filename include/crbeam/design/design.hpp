@@ -1,0 +1,117 @@
+// The result of a design.
+#pragma once
+
+#include <crbeam/core/error.hpp>
+#include <crbeam/core/linear_algebra.hpp>
+#include <crbeam/core/types.hpp>
+#include <crbeam/design/dual_point.hpp>
+#include <crbeam/design/options.hpp>
+
+#include <string>
+
+namespace crbeam {
+
+enum class Status {
+  optimal,         ///< Every constraint holds, and the lower bound is within the tolerance of the CRB.
+  feasible,        ///< Every constraint holds; the gap is larger.
+  infeasible,      ///< Proven: no beams meet the constraints.
+  unidentifiable,  ///< The beams meet the SINR targets, but the echo says nothing of a parameter: the CRB is infinite.
+  limit_reached,   ///< The iteration or time limit came before any beams were found.
+  numerical_failure,  ///< Neither beams nor a proof that there are none.
+};
+
+inline const char* to_string(Status status) {
+  switch (status) {
+    case Status::optimal:
+      return "optimal";
+    case Status::feasible:
+      return "feasible";
+    case Status::infeasible:
+      return "infeasible";
+    case Status::unidentifiable:
+      return "unidentifiable";
+    case Status::limit_reached:
+      return "limit_reached";
+    case Status::numerical_failure:
+      return "numerical_failure";
+  }
+  return "unknown";
+}
+
+/// Beams, what they achieve, and how far from the optimum they can be. Figures that do not apply are NaN or empty.
+template <class T>
+struct Design {
+  Status status = Status::numerical_failure;
+  /// Why the status is not `optimal`, in a sentence.
+  std::string reason;
+
+  /// Nt x K, in the square root of the power unit.
+  ComplexMatrix<T> user_beams;
+  /// Nt x as few as are needed, perhaps none.
+  ComplexMatrix<T> probing_beams;
+
+  /// Evaluated from the beams: rad^2 for an angle, the mean squared error of G for an extended target.
+  T crb = detail::not_a_number<T>;
+  /// No beams that are allowed reach a lower CRB. From `dual`, or from Theorem 1 for a single stream.
+  T crb_lower_bound = detail::not_a_number<T>;
+  /// When infeasible: the budget that the constraints need, with any antenna limits raised in proportion; infinity if
+  /// none is enough.
+  T min_power = detail::not_a_number<T>;
+
+  /// Per user, linear.
+  Vector<T> sinr;
+  /// Per user: the per cent by which the CRB rises when that user's SINR target rises by one per cent.
+  Vector<T> sinr_cost;
+  /// Radiated in all.
+  T power = detail::not_a_number<T>;
+  /// a^H R a in the power unit; the least over several targets.
+  T target_gain = detail::not_a_number<T>;
+  /// The CRB that beams reach when probing is allowed, where it is not and they would do better.
+  T crb_with_probing = detail::not_a_number<T>;
+
+  /// A target gets under a hundredth of the gain of an isotropic transmitter: the CRB may be small, but there is almost
+  /// no echo. `Options::min_target_gain` cures it.
+  bool target_in_null = false;
+  /// There are more beams than snapshots, so their streams cannot be orthogonal as the CRB assumes.
+  bool frame_too_short = false;
+
+  DualPoint<T> dual;
+  /// The method that gave the beams, and the steps of all methods tried.
+  Method method = Method::automatic;
+  int iterations = 0;
+
+  /// Whether there are beams that meet every constraint.
+  [[nodiscard]] bool has_beams() const { return user_beams.size() + probing_beams.size() > 0; }
+
+  /// Whether `crb_with_probing` holds a lower CRB.
+  [[nodiscard]] bool probing_would_help() const { return crb_with_probing < crb; }
+
+  /// (crb - crb_lower_bound) / crb
+  [[nodiscard]] T gap() const { return 1 - crb_lower_bound / crb; }
+
+  /// The user beams, then the probing beams.
+  [[nodiscard]] ComplexMatrix<T> beams() const { return detail::side_by_side(user_beams, probing_beams); }
+
+  /// R = beams * beams^H, Nt x Nt, formed on each call.
+  [[nodiscard]] ComplexMatrix<T> covariance() const {
+    const ComplexMatrix<T> all = beams();
+    return detail::times_adjoint(all, all);
+  }
+
+  /// A few lines for a person to read.
+  [[nodiscard]] std::string summary() const {
+    std::string text = detail::concat(to_string(status), " (", to_string(method), ", ", iterations, " iterations)");
+    if (!reason.empty()) text += ": " + reason;
+    if (status == Status::infeasible) text += detail::concat("\npower needed ", min_power);
+    if (has_beams()) {
+      text += detail::concat("\nCRB ", crb, ", lower bound ", crb_lower_bound, ", gap ", gap(), "\n", user_beams.cols(),
+                             " user and ", probing_beams.cols(), " probing beams of power ", power);
+    }
+    if (probing_would_help()) text += detail::concat("\nprobing beams would lower the CRB to ", crb_with_probing);
+    if (target_in_null) text += "\nthe target lies in a null: there is almost no echo";
+    if (frame_too_short) text += "\nthe frame is too short for this many orthogonal streams";
+    return text;
+  }
+};
+
+}  // namespace crbeam

@@ -1,0 +1,76 @@
+// Antenna arrays: element positions in wavelengths.
+#pragma once
+
+#include <crbeam/core/error.hpp>
+#include <crbeam/core/types.hpp>
+#include <crbeam/model/limits.hpp>
+
+#include <cmath>
+
+namespace crbeam {
+
+/// An array of isotropic elements. x runs along a line array, y points up and z is broadside; the origin is the phase
+/// centre. The factories throw InvalidInput for an empty or oversized array, or a length that is not finite.
+template <class T>
+class Array {
+ public:
+  /// One row an element: x, y and z in wavelengths.
+  using Positions = Eigen::Matrix<T, Eigen::Dynamic, 3>;
+
+  /// A uniform line array along x, centred on the origin. `spacing` is in wavelengths.
+  static Array ula(Index elements, T spacing = T(0.5)) {
+    require_size(elements);
+    return planar(elements, 1, spacing);
+  }
+
+  /// A uniform grid in the x-y plane, centred on the origin. Element `row * columns + column` is in that row and
+  /// column.
+  static Array planar(Index columns, Index rows, T spacing = T(0.5)) {
+    detail::require(columns >= 1 && rows >= 1 && columns <= max_antennas && rows <= max_antennas, "a planar array is ",
+                    columns, " x ", rows, "; each side must have 1 to ", max_antennas, " elements");
+    require_size(columns * rows);
+    detail::require(std::isfinite(spacing) && spacing > 0, "the array's spacing is ", spacing,
+                    "; it must be a positive number of wavelengths");
+    Array array;
+    array.positions_.setZero(columns * rows, 3);
+    for (Index i = 0; i < array.size(); ++i) {
+      const Index row = i / columns;
+      array.positions_(i, 0) = spacing * static_cast<T>(2 * (i % columns) - (columns - 1)) / 2;
+      array.positions_(i, 1) = spacing * static_cast<T>(2 * row - (rows - 1)) / 2;
+    }
+    return array;
+  }
+
+  /// Any array. `positions` has a row an element and the columns x, (x, y) or (x, y, z), in wavelengths.
+  static Array from_positions(const Matrix<T>& positions) {
+    require_size(positions.rows());
+    detail::require(positions.cols() >= 1 && positions.cols() <= 3, "the array's positions have ", positions.cols(),
+                    " columns; give a row an element, with x, (x, y) or (x, y, z)");
+    detail::require(positions.allFinite(), "the array's positions hold NaN or infinity; they must be finite");
+    Array array;
+    array.positions_.setZero(positions.rows(), 3);
+    array.positions_.leftCols(positions.cols()) = positions;
+    return array;
+  }
+
+  /// The number of elements; zero while unset.
+  [[nodiscard]] Index size() const { return positions_.rows(); }
+
+  [[nodiscard]] const Positions& positions() const { return positions_; }
+
+  /// Copies from another scalar type into the storage already held.
+  template <class Other>
+  void assign(const Array<Other>& other) {
+    positions_ = other.positions().template cast<T>();
+  }
+
+ private:
+  static void require_size(Index elements) {
+    detail::require(elements >= 1 && elements <= max_antennas, "an array has ", elements,
+                    " elements; it must have 1 to ", max_antennas);
+  }
+
+  Positions positions_;
+};
+
+}  // namespace crbeam

@@ -1,0 +1,17 @@
+// The largest scenarios that the library accepts. Larger ones are refused before anything is allocated.
+#pragma once
+
+#include <crbeam/core/types.hpp>
+
+namespace crbeam {
+
+/// Elements of one array.
+inline constexpr Index max_antennas = 4096;
+/// Rows of the channel.
+inline constexpr Index max_users = 256;
+/// Real parameters of one response model; a far-field target seen by a line array has three.
+inline constexpr Index max_parameters = 64;
+/// Grid points of a sector.
+inline constexpr Index max_sector_points = 181;
+
+}  // namespace crbeam

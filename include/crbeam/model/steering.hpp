@@ -1,0 +1,112 @@
+// Steering vectors and their derivatives, in the far and the near field.
+#pragma once
+
+#include <crbeam/core/error.hpp>
+#include <crbeam/core/types.hpp>
+#include <crbeam/model/array.hpp>
+
+#include <cmath>
+#include <complex>
+
+namespace crbeam {
+
+/// A place as an array sees it. A number converts to the far-field direction at that angle.
+template <class T>
+struct Location {
+  Location(T angle_radians, T elevation_radians = 0, T range_wavelengths = detail::infinity<T>)
+      : angle(angle_radians), elevation(elevation_radians), range(range_wavelengths) {}
+
+  T angle;      ///< Azimuth in radians, from broadside (z) towards x.
+  T elevation;  ///< Radians, from the x-z plane towards y.
+  T range;      ///< Wavelengths from the origin; infinity is the far field.
+};
+
+enum class Coordinate { angle, elevation, range };
+
+namespace detail {
+
+/// Half a turn, with room for a value that was rounded to float.
+template <class T>
+inline constexpr T half_turn = pi<T>*(1 + T(epsilon<float>));
+
+template <class T, class... Name>
+void require_radians(T angle, T limit, const Name&... name) {
+  require(!std::isnan(angle), name..., " is not set or NaN; it must be an angle in radians");
+  require(std::abs(angle) <= limit, name..., " is ", angle, "; it must be in radians, within +-", limit,
+          " (for degrees, use crbeam::from_degrees)");
+}
+
+template <class T, class... Name>
+void validate_location(const Location<T>& location, const Name&... name) {
+  require_radians(location.angle, half_turn<T>, name..., "angle");
+  require_radians(location.elevation, half_turn<T> / 2, name..., "elevation");
+  require(location.range > 0, name..., "range is ", location.range, "; it must be a positive number of wavelengths");
+}
+
+/// The phase of a wave from one location at any element position, and the phase's derivatives.
+template <class T>
+class Wavefront {
+ public:
+  using Point = Eigen::Matrix<T, 1, 3>;
+
+  explicit Wavefront(const Location<T>& location) : curvature_(1 / location.range) {
+    const T sin_angle = std::sin(location.angle);
+    const T cos_angle = std::cos(location.angle);
+    const T sin_elevation = std::sin(location.elevation);
+    const T cos_elevation = std::cos(location.elevation);
+    towards_ = {cos_elevation * sin_angle, sin_elevation, cos_elevation * cos_angle};
+    along_angle_ = {cos_elevation * cos_angle, 0, -cos_elevation * sin_angle};
+    along_elevation_ = {-sin_elevation * sin_angle, cos_elevation, -sin_elevation * cos_angle};
+  }
+
+  /// 2 pi (range - distance), arranged so that nothing cancels as the range grows.
+  [[nodiscard]] T phase(const Point& element) const {
+    return 2 * pi<T> * (2 * element.dot(towards_) - curvature_ * element.squaredNorm()) / (1 + stretch(element));
+  }
+
+  [[nodiscard]] T phase_slope(const Point& element, Coordinate coordinate) const {
+    const T ratio = stretch(element);
+    if (coordinate == Coordinate::angle) return 2 * pi<T> * element.dot(along_angle_) / ratio;
+    if (coordinate == Coordinate::elevation) return 2 * pi<T> * element.dot(along_elevation_) / ratio;
+    const T depth = element.dot(towards_);
+    const T ahead = 1 - curvature_ * depth;
+    const T aside = curvature_ * curvature_ * (element - depth * towards_).squaredNorm();
+    return 2 * pi<T> * (ahead > 0 ? aside / (ratio + ahead) : ratio - ahead) / ratio;
+  }
+
+ private:
+  /// The element's distance over the origin's.
+  [[nodiscard]] T stretch(const Point& element) const {
+    return curvature_ == 0 ? T(1) : (towards_ - curvature_ * element).norm();
+  }
+
+  T curvature_;
+  Point towards_, along_angle_, along_elevation_;
+};
+
+}  // namespace detail
+
+/// The steering vector a: one entry of modulus one an element, exp(j pi n sin(angle)) on a half-wavelength line array.
+/// A beam w radiates |a^H w|^2 to the location. Throws InvalidInput for a location that is not in radians.
+template <class T>
+ComplexVector<T> steering(const Array<T>& array, const detail::Given<Location<T>>& location) {
+  detail::validate_location(location, "location.");
+  const detail::Wavefront<T> wave(location);
+  ComplexVector<T> vector(array.size());
+  for (Index i = 0; i < array.size(); ++i) vector(i) = std::polar(T(1), wave.phase(array.positions().row(i)));
+  return vector;
+}
+
+/// The derivative of `steering`, per radian or per wavelength. Throws as `steering` does.
+template <class T>
+ComplexVector<T> steering_derivative(const Array<T>& array, const detail::Given<Location<T>>& location,
+                                     Coordinate coordinate = Coordinate::angle) {
+  ComplexVector<T> vector = steering(array, location);
+  const detail::Wavefront<T> wave(location);
+  for (Index i = 0; i < array.size(); ++i) {
+    vector(i) *= Complex<T>(0, wave.phase_slope(array.positions().row(i), coordinate));
+  }
+  return vector;
+}
+
+}  // namespace crbeam

@@ -1,0 +1,67 @@
+// What the radar looks at.
+#pragma once
+
+#include <crbeam/core/types.hpp>
+#include <crbeam/model/response_model.hpp>
+#include <crbeam/model/steering.hpp>
+
+#include <cstddef>
+#include <optional>
+#include <variant>
+#include <vector>
+
+namespace crbeam {
+
+/// A scatterer with the response reflection * b a^H. Its CRB is that of its angle in rad^2, plus those of its elevation
+/// and range where they are set and not known, each times its weight. The reflection is a nuisance parameter.
+template <class T>
+struct PointTarget {
+  /// Azimuth in radians from broadside. Must be set.
+  T angle = detail::not_a_number<T>;
+  /// alpha: round-trip path loss and cross-section, as an amplitude. Must be set.
+  Complex<T> reflection = detail::not_a_number<T>;
+  /// Radians. Unset: known to be zero.
+  std::optional<T> elevation = std::nullopt;
+  /// Wavelengths from the arrays' origin. Unset: far field.
+  std::optional<T> range = std::nullopt;
+
+  bool elevation_known = false;
+  bool range_known = false;
+
+  T angle_weight = 1;
+  T elevation_weight = 1;
+  /// Unset: 1 / range^2, which counts an error in range like the same distance across it.
+  std::optional<T> range_weight = std::nullopt;
+
+  [[nodiscard]] Location<T> location() const {
+    return {angle, elevation.value_or(T(0)), range.value_or(detail::infinity<T>)};
+  }
+};
+
+/// A target whose whole Nr x Nt response G is unknown. Its CRB is the mean squared error of G, summed over the entries.
+struct ExtendedTarget {};
+
+/// Targets whose angle is uncertain. The CRB is the worst over `points` equally spaced offsets from -width / 2 to
+/// width / 2, ends included; an offset turns all the targets together.
+template <class T>
+struct Sector {
+  /// At the sector's centre; usually one.
+  std::vector<PointTarget<T>> targets;
+  /// Radians, from edge to edge. Must be set.
+  T width = detail::not_a_number<T>;
+  Index points = 11;
+
+  /// The targets at grid point `point`, counted from zero.
+  [[nodiscard]] std::vector<PointTarget<T>> at(Index point) const {
+    const T offset = points > 1 ? width * (static_cast<T>(point) / static_cast<T>(points - 1) - T(0.5)) : T(0);
+    std::vector<PointTarget<T>> turned = targets;
+    for (PointTarget<T>& target : turned) target.angle += offset;
+    return turned;
+  }
+};
+
+/// Any of the above, or several point targets, whose CRBs add up. Each converts to it.
+template <class T>
+using Target = std::variant<PointTarget<T>, ExtendedTarget, std::vector<PointTarget<T>>, Sector<T>, ResponseModel<T>>;
+
+}  // namespace crbeam
