@@ -1,0 +1,222 @@
+// One semidefinite block's share of the Schur complement, by the cheapest formula for each pair of terms.
+#pragma once
+
+#include <crbeam/sdp/matrix_terms.hpp>
+
+#include <algorithm>
+#include <vector>
+
+namespace crbeam::sdp::detail {
+
+/// Forms Re tr(A_i U A_j V) for all pairs of terms, with U and V Hermitian. The choice among formulas for sparse terms
+/// follows Fujisawa, Kojima and Nakata (1997).
+template <class Scalar>
+class MatrixSchur {
+ public:
+  using T = Real<Scalar>;
+
+  /// u_factors and v_factors are U and V times terms.factors, and u_gram and v_gram are factors^H times those. A cone
+  /// can get them more accurately from its own factors of U and V.
+  struct Scaling {
+    const Matrix<Scalar>&u, &v, &u_factors, &v_factors, &u_gram, &v_gram;
+  };
+
+  explicit MatrixSchur(const MatrixTerms<Scalar>& terms) : terms_(terms), place_(terms.order, -1) {
+    // A term is multiplied out when pairing its elements with those of all shorter terms would cost more.
+    std::vector<Sparse> by_length = terms.sparse;
+    std::sort(by_length.begin(), by_length.end(), [](const Sparse& a, const Sparse& b) {
+      return a.count() != b.count() ? a.count() < b.count() : a.row > b.row;
+    });
+    const auto n = static_cast<double>(terms.order);
+    double shorter = 0;
+    for (const auto& term : by_length) {
+      const auto count = static_cast<double>(term.count());
+      shorter += count;
+      const double multiplied_out = n * n * (1 + std::min(n, 2 * count) / 10) + 2 * n * count + shorter + 200;
+      if (long_.empty() && 4 * count * shorter <= multiplied_out) {
+        for (Index k = term.begin; k < term.end; ++k) short_.push_back({term.row, terms.elements[k]});
+      } else {
+        long_.push_back(term);
+      }
+    }
+    std::sort(short_.begin(), short_.end(), [](const RowElement& a, const RowElement& b) { return a.row < b.row; });
+  }
+
+  void add(const Scaling& scaling, Matrix<T>& schur) {
+    add_short_pairs(scaling, schur);
+    add_long_pairs(scaling, schur);
+    add_rank_one_pairs(scaling, schur);
+    if (!terms_.dense_rows.empty()) add_dense_pairs(scaling, schur);
+  }
+
+ private:
+  using Sparse = typename MatrixTerms<Scalar>::Sparse;
+  using Element = typename MatrixTerms<Scalar>::Element;
+
+  struct RowElement {
+    Index row;
+    Element element;
+  };
+
+  /// Two different terms meet twice on the diagonal when they belong to one row.
+  static void add_pair(Matrix<T>& schur, Index a, Index b, T value) {
+    schur(std::max(a, b), std::min(a, b)) += a == b ? 2 * value : value;
+  }
+
+  /// Element by element, for terms with few of them.
+  void add_short_pairs(const Scaling& scaling, Matrix<T>& schur) const {
+    const auto count = static_cast<Index>(short_.size());
+    Index row_begin = 0;
+    for (Index a = 0; a < count; ++a) {
+      if (short_[a].row != short_[row_begin].row) row_begin = a;
+      const auto& [p, q, value] = short_[a].element;
+      const Scalar* up = &scaling.u(0, p);
+      const Scalar* uq = &scaling.u(0, q);
+      const Scalar* vp = &scaling.v(0, p);
+      const Scalar* vq = &scaling.v(0, q);
+      T* out = &schur(0, short_[a].row);
+      for (Index b = row_begin; b < count; ++b) {
+        const auto& [i, j, other] = short_[b].element;
+        const Scalar straight = times(up[i], conj(vq[j])) + times(vp[i], conj(uq[j]));
+        const Scalar mirrored = times(uq[i], conj(vp[j])) + times(vq[i], conj(up[j]));
+        out[short_[b].row] += real_dot(other, times(value, straight) + times(conj(value), mirrored));
+      }
+    }
+  }
+
+  /// Sets image_ to the Hermitian part of U A V, from only the columns that A touches.
+  void multiply_out(const Sparse& term, const Scaling& scaling) {
+    const Index n = terms_.order;
+    touched_.clear();
+    for (Index k = term.begin; k < term.end; ++k) {
+      for (const Index index : {terms_.elements[k].i, terms_.elements[k].j}) {
+        if (place_[index] >= 0) continue;
+        place_[index] = static_cast<Index>(touched_.size());
+        touched_.push_back(index);
+      }
+    }
+    const auto width = static_cast<Index>(touched_.size());
+    left_.setZero(n, width);
+    right_.resize(width, n);
+    for (Index k = term.begin; k < term.end; ++k) {
+      const auto& [i, j, value] = terms_.elements[k];
+      left_.col(place_[j]) += value * scaling.u.col(i);
+      left_.col(place_[i]) += conj(value) * scaling.u.col(j);
+    }
+    for (Index j = 0; j < n; ++j) {
+      for (Index k = 0; k < width; ++k) right_(k, j) = scaling.v(touched_[k], j);
+    }
+    for (const Index index : touched_) place_[index] = -1;
+    multiply(left_, right_, image_);
+    make_hermitian(image_.data(), n);
+  }
+
+  void add_long_pairs(const Scaling& scaling, Matrix<T>& schur) {
+    for (auto term = long_.begin(); term != long_.end(); ++term) {
+      multiply_out(*term, scaling);
+      schur(term->row, term->row) += terms_.inner_product(*term, image_.data());
+      for (auto other = long_.begin(); other != term; ++other) {
+        add_pair(schur, term->row, other->row, terms_.inner_product(*other, image_.data()));
+      }
+      for (const auto& [row, element] : short_) {
+        add_pair(schur, term->row, row, 2 * real_dot(element.value, image_(element.i, element.j)));
+      }
+    }
+  }
+
+  /// Rank-one terms with each other and with the sparse terms.
+  void add_rank_one_pairs(const Scaling& scaling, Matrix<T>& schur) const {
+    for (Index a = 0; a < terms_.factors.cols(); ++a) {
+      const Index row = terms_.factor_rows[a];
+      const T weight = terms_.weights[a];
+      schur(row, row) += weight * weight * real_dot(scaling.u_gram(a, a), scaling.v_gram(a, a));
+      for (Index b = 0; b < a; ++b) {
+        const T overlap = real_dot(scaling.u_gram(b, a), scaling.v_gram(b, a));
+        add_pair(schur, row, terms_.factor_rows[b], weight * terms_.weights[b] * overlap);
+      }
+      const Scalar* u = &scaling.u_factors(0, a);
+      const Scalar* v = &scaling.v_factors(0, a);
+      for (const auto& term : terms_.sparse) {
+        T sum = 0;
+        for (Index k = term.begin; k < term.end; ++k) {
+          const auto& [i, j, value] = terms_.elements[k];
+          sum += real_dot(value, times(u[i], conj(v[j])) + times(v[i], conj(u[j])));
+        }
+        add_pair(schur, row, term.row, weight * sum);
+      }
+    }
+  }
+
+  /// Dense terms with every term: each image U A V is needed on the support alone, and one product pairs them all.
+  void add_dense_pairs(const Scaling& scaling, Matrix<T>& schur) {
+    const auto& support = terms_.support;
+    const Index size = terms_.support_size();
+    const Index dense_count = terms_.dense.rows();
+    std::vector<Index> rows = terms_.dense_rows;
+    packed_.resize(terms_.dense.cols(), dense_count + static_cast<Index>(terms_.sparse.size()) + terms_.factors.cols());
+    const auto pack_image = [&](Index column) {
+      multiply(left_, right_, image_);
+      terms_.pack(&packed_(0, column), [&](Index i, Index j) { return (image_(i, j) + conj(image_(j, i))) * T(0.5); });
+    };
+
+    Matrix<Scalar> u(size, size);
+    Matrix<Scalar> term(size, size);
+    right_.resize(size, size);
+    for (Index j = 0; j < size; ++j) {
+      for (Index i = 0; i < size; ++i) {
+        u(i, j) = scaling.u(support[i], support[j]);
+        right_(i, j) = scaling.v(support[i], support[j]);
+      }
+    }
+    for (Index k = 0; k < dense_count; ++k) {
+      terms_.unpack(&terms_.dense(k, 0), dense_count, [&](Index i, Index j, Scalar value) {
+        term(j, i) = conj(value);
+        term(i, j) = i == j ? value + value : value;
+      });
+      multiply(u, term, left_);
+      pack_image(k);
+    }
+
+    for (const auto& sparse : terms_.sparse) {
+      left_.resize(size, 2 * sparse.count());
+      right_.resize(2 * sparse.count(), size);
+      for (Index k = 0; k < sparse.count(); ++k) {
+        const auto& [p, q, value] = terms_.elements[sparse.begin + k];
+        for (Index i = 0; i < size; ++i) {
+          left_(i, 2 * k) = times(value, scaling.u(support[i], p));
+          left_(i, 2 * k + 1) = times(conj(value), scaling.u(support[i], q));
+          right_(2 * k, i) = scaling.v(q, support[i]);
+          right_(2 * k + 1, i) = scaling.v(p, support[i]);
+        }
+      }
+      pack_image(static_cast<Index>(rows.size()));
+      rows.push_back(sparse.row);
+    }
+
+    left_.resize(size, 1);
+    right_.resize(1, size);
+    for (Index k = 0; k < terms_.factors.cols(); ++k) {
+      for (Index i = 0; i < size; ++i) {
+        left_(i) = terms_.weights[k] * scaling.u_factors(support[i], k);
+        right_(i) = conj(scaling.v_factors(support[i], k));
+      }
+      pack_image(static_cast<Index>(rows.size()));
+      rows.push_back(terms_.factor_rows[k]);
+    }
+
+    multiply(terms_.dense, packed_, pairs_);
+    for (Index b = 0; b < pairs_.cols(); ++b) {
+      if (b < dense_count) schur(rows[b], rows[b]) += pairs_(b, b);
+      for (Index a = b < dense_count ? b + 1 : 0; a < dense_count; ++a) add_pair(schur, rows[a], rows[b], pairs_(a, b));
+    }
+  }
+
+  const MatrixTerms<Scalar>& terms_;
+  std::vector<RowElement> short_;  // by row
+  std::vector<Sparse> long_;       // shortest first
+  std::vector<Index> place_, touched_;
+  Matrix<Scalar> left_, right_, image_;
+  Matrix<T> packed_, pairs_;
+};
+
+}  // namespace crbeam::sdp::detail

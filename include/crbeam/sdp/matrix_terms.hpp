@@ -1,0 +1,199 @@
+// The constraint matrices on one semidefinite block, each term kept in the form that is cheapest to work with.
+#pragma once
+
+#include <crbeam/sdp/dense.hpp>
+
+#include <algorithm>
+#include <vector>
+
+namespace crbeam::sdp::detail {
+
+/// A row's matrix is the sum of a sparse term, a dense term and rank-one terms, any of which may be missing.
+template <class Scalar>
+struct MatrixTerms {
+  using T = Real<Scalar>;
+
+  /// Stands for value at (i, j) plus its conjugate at (j, i), so a diagonal value is held halved.
+  struct Element {
+    std::int32_t i, j;
+    Scalar value;
+  };
+
+  struct Sparse {
+    Index row, begin, end;  // a range of elements
+    Index count() const { return end - begin; }
+  };
+
+  Index order;
+
+  std::vector<Element> elements;
+  std::vector<Sparse> sparse;
+
+  std::vector<Index> support;  // the rows and columns outside which every dense term is zero
+  std::vector<Index> dense_rows;
+  Matrix<T> dense;  // a term a row, whose dot product with pack(X) is <A, X>
+
+  std::vector<Index> factor_rows;
+  std::vector<T> weights;
+  Matrix<Scalar> factors, factors_adjoint;
+
+  /// The entries are sorted by row, without repeats.
+  explicit MatrixTerms(const BlockData<T>& data) : order(data.size) {
+    for (const auto& entry : data.entries) {
+      const auto next = static_cast<Index>(elements.size());
+      if (sparse.empty() || sparse.back().row != entry.row) sparse.push_back({entry.row, next, next});
+      elements.push_back({entry.i, entry.j, narrow<Scalar>(entry.value) * T(entry.i == entry.j ? 0.5 : 1)});
+      ++sparse.back().end;
+    }
+    gather_dense_terms();
+    factors.resize(order, static_cast<Index>(data.rank_ones.size()));
+    for (const auto& term : data.rank_ones) {
+      for (Index i = 0; i < order; ++i) factors(i, static_cast<Index>(weights.size())) = narrow<Scalar>(term.factor(i));
+      factor_rows.push_back(term.row);
+      weights.push_back(term.weight);
+    }
+    factors_adjoint = factors.adjoint();
+  }
+
+  Index support_size() const { return static_cast<Index>(support.size()); }
+
+  /// Lists the reals of the upper triangle of a Hermitian matrix on the support, given element(i, j).
+  template <class Function>
+  void pack(T* out, const Function& element) const {
+    for (Index j = 0; j < support_size(); ++j) {
+      for (Index i = 0; i < j; ++i) {
+        const Scalar value = element(i, j);
+        *out++ = std::real(value);
+        if constexpr (is_complex<Scalar>) *out++ = value.imag();
+      }
+      *out++ = std::real(element(j, j));
+    }
+  }
+
+  /// Calls visit(i, j, value) on the upper triangle of a dense term, with a diagonal value halved.
+  template <class Function>
+  void unpack(const T* term, Index stride, const Function& visit) const {
+    const auto next = [&term, stride, k = Index(0)]() mutable { return term[stride * k++] / 2; };
+    auto read = next;
+    for (Index j = 0; j < support_size(); ++j) {
+      for (Index i = 0; i < j; ++i) {
+        Scalar value = read();
+        if constexpr (is_complex<Scalar>) value.imag(read());
+        visit(i, j, value);
+      }
+      visit(j, j, Scalar(read()));
+    }
+  }
+
+  /// <A, X> for a sparse term and a Hermitian X.
+  T inner_product(const Sparse& term, const Scalar* x) const {
+    T sum = 0;
+    for (Index k = term.begin; k < term.end; ++k) {
+      sum += real_dot(elements[k].value, x[elements[k].i + order * elements[k].j]);
+    }
+    return 2 * sum;
+  }
+
+  /// rows(i) += <A_i, X>
+  void add_product(const Scalar* x, Vector<T>& rows) {
+    for (const auto& term : sparse) rows(term.row) += inner_product(term, x);
+    if (!dense_rows.empty()) {
+      pack(packed_.data(), [&](Index i, Index j) { return x[support[i] + order * support[j]]; });
+      multiply(dense.data(), packed_.data(), dense_values_.data(), dense.rows(), dense.cols(), 1);
+      for (Index k = 0; k < dense.rows(); ++k) rows(dense_rows[k]) += dense_values_(k);
+    }
+    if (factor_rows.empty()) return;
+    images_.resize(order, factors.cols());
+    multiply(x, factors.data(), images_.data(), order, order, factors.cols());
+    for (Index k = 0; k < factors.cols(); ++k) {
+      T sum = 0;
+      for (Index i = 0; i < order; ++i) sum += real_dot(factors(i, k), images_(i, k));
+      rows(factor_rows[k]) += weights[k] * sum;
+    }
+  }
+
+  /// out += sum y_i A_i
+  void add_adjoint_product(const Vector<T>& y, Scalar* out) {
+    const auto add = [&](Index i, Index j, Scalar value) {
+      out[i + order * j] += value;
+      out[j + order * i] += conj(value);
+    };
+    for (const auto& term : sparse) {
+      for (Index k = term.begin; k < term.end; ++k) add(elements[k].i, elements[k].j, y(term.row) * elements[k].value);
+    }
+    if (!dense_rows.empty()) {
+      for (Index k = 0; k < dense.rows(); ++k) dense_values_(k) = y(dense_rows[k]);
+      multiply(dense_values_.data(), dense.data(), packed_.data(), 1, dense.rows(), dense.cols());
+      unpack(packed_.data(), 1, [&](Index i, Index j, Scalar value) { add(support[i], support[j], value); });
+    }
+    if (factor_rows.empty()) return;
+    images_.resize(order, factors.cols());
+    for (Index k = 0; k < factors.cols(); ++k) {
+      for (Index i = 0; i < order; ++i) images_(i, k) = factors(i, k) * (weights[k] * y(factor_rows[k]));
+    }
+    multiply(images_, factors_adjoint, sum_);
+    for (Index j = 0; j < order; ++j) {
+      for (Index i = 0; i < j; ++i) add(i, j, sum_(i, j));
+      out[j + order * j] += std::real(sum_(j, j));
+    }
+  }
+
+ private:
+  static Index packed_size(Index size) { return is_complex<Scalar> ? size * size : size * (size + 1) / 2; }
+
+  /// Moves the well-filled terms out of the sparse list, if the Schur complement is then cheaper to form.
+  void gather_dense_terms() {
+    const auto is_long = [](const Sparse& term) { return term.count() >= 6; };
+    std::vector<Index> place(order, -1);
+    std::vector<Sparse> filled;
+    std::vector<Sparse> others;
+    double filled_elements = 0;
+    for (const auto& term : sparse) {
+      Index diagonal = 0;
+      for (Index k = term.begin; k < term.end; ++k) diagonal += elements[k].i == elements[k].j;
+      if (!is_long(term) || 3 * diagonal > 2 * term.count()) {
+        others.push_back(term);
+        continue;
+      }
+      filled.push_back(term);
+      filled_elements += static_cast<double>(term.count());
+      for (Index k = term.begin; k < term.end; ++k) place[elements[k].i] = place[elements[k].j] = 0;
+    }
+    for (Index i = 0; i < order; ++i) {
+      if (place[i] < 0) continue;
+      place[i] = support_size();
+      support.push_back(i);
+    }
+    // Costs in scalar multiplications, with those inside a matrix product counted as a tenth.
+    const auto count = static_cast<double>(filled.size());
+    const auto size = static_cast<double>(support.size());
+    const auto n = static_cast<double>(order);
+    const double other_elements = static_cast<double>(elements.size()) - filled_elements;
+    const double as_dense =
+        size * size * (count * (2 + size / 5 + static_cast<double>(sparse.size()) / 20) + 2 * other_elements);
+    const double as_sparse = filled_elements * (n + count / 2) + count * (n * n * (1 + size / 10) + other_elements);
+    if (as_dense >= as_sparse || 8 * filled_elements < count * size * size / 2) {
+      support.clear();
+      return;
+    }
+    dense.setZero(static_cast<Index>(filled.size()), packed_size(support_size()));
+    for (const auto& term : filled) {
+      const auto row = static_cast<Index>(dense_rows.size());
+      dense_rows.push_back(term.row);
+      for (Index k = term.begin; k < term.end; ++k) {
+        const auto& [i, j, value] = elements[k];
+        const Index column = packed_size(place[j]) + (is_complex<Scalar> ? 2 : 1) * place[i];
+        dense(row, column) = 2 * std::real(value);
+        if (is_complex<Scalar> && i != j) dense(row, column + 1) = 2 * std::imag(value);
+      }
+    }
+    sparse = others;
+    packed_.resize(dense.cols());
+    dense_values_.resize(dense.rows());
+  }
+
+  Vector<T> packed_, dense_values_;
+  Matrix<Scalar> images_, sum_;
+};
+
+}  // namespace crbeam::sdp::detail
