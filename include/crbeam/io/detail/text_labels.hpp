@@ -1,0 +1,217 @@
+// Tells the titles, the header and the index column of a table from its data, or says that it cannot.
+#pragma once
+
+#include <crbeam/io/detail/text_cells.hpp>
+
+#include <algorithm>
+#include <optional>
+#include <set>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace crbeam::io::detail {
+
+inline bool is_bare_integer(std::string_view cell) {
+  return !cell.empty() && std::all_of(cell.begin(), cell.end(), is_decimal_digit);
+}
+
+inline bool is_name(std::string_view cell) {
+  return !cell.empty() && !resembles_number(cell) && !is_one_of(lower_case(cell), {"i", "j"});
+}
+
+inline bool counts_from(std::size_t first, const Cells& cells) {
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    if (cells[i] != std::to_string(first + i)) return false;
+  }
+  return !cells.empty();
+}
+
+inline bool counts(const Cells& cells) { return counts_from(0, cells) || counts_from(1, cells); }
+
+/// Whether more than half of the line's pieces are numbers, whichever separator it uses.
+inline bool is_mostly_numbers(std::string_view line) {
+  Index lead = 0;
+  for (std::size_t start = 0; start < line.size();) {
+    const std::size_t end = std::min(line.find_first_of(",; \t", start), line.size());
+    if (end > start) lead += parse_cell(line.substr(start, end - start)) ? 1 : -1;
+    start = end + 1;
+  }
+  return lead > 0;
+}
+
+/// Whether a row above data of this width is a title or a header of names, and cannot be a broken row of the data.
+inline bool is_heading(const TextRow& row, std::size_t width) {
+  std::size_t numbers = 0;
+  for (const std::string_view cell : row.cells) {
+    if (const auto number = parse_cell(cell); number && number->is_complex) return false;
+    numbers += resembles_number(cell) ? 1 : 0;
+  }
+  if (is_mostly_numbers(row.line.text)) return false;
+  const bool has_word =
+      std::any_of(row.cells.begin(), row.cells.end(), [](auto cell) { return is_name(cell) && has_long_word(cell); });
+  return numbers == 0 || (has_word && row.cells.size() != width && numbers < width);
+}
+
+/// Finds where the data start in rows of cells.
+class TableLayout {
+ public:
+  TableLayout(std::string_view source, const std::vector<TextRow>& rows) : source_(source), rows_(rows) {
+    const std::size_t width = rows.back().cells.size();
+    while (top_ + 1 < rows.size() && is_heading(rows[top_], width)) ++top_;
+    if (top_ > 0) read_named_header(rows[top_ - 1]);
+    if (top_ + 1 < rows.size()) read_numbered_header();
+    if (left_ == 0 && width > 1) read_unannounced_index();
+  }
+
+  std::size_t first_row() const { return top_; }
+  std::size_t first_column() const { return left_; }
+  /// The cells that each row must have: the header's if there is one, or else the first row's.
+  std::size_t width() const { return std::max(header_width_, rows_[top_].cells.size()); }
+  std::size_t line_that_sets_width() const {
+    return rows_[header_width_ > rows_[top_].cells.size() ? top_ - 1 : top_].line.number;
+  }
+
+ private:
+  enum class Verdict { data, labels, ambiguous };
+
+  struct Spelling {
+    bool any_integer = false;
+    bool all_complex = true;
+    bool all_python = true;  ///< (1+2j) or 2j, as pandas writes every entry of a complex table
+  };
+
+  Cells column(std::size_t index, std::size_t from_row) const {
+    Cells cells;
+    for (std::size_t i = from_row; i < rows_.size(); ++i) {
+      cells.push_back(index < rows_[i].cells.size() ? rows_[i].cells[index] : std::string_view());
+    }
+    return cells;
+  }
+
+  static bool all_names(const Cells& cells) { return std::all_of(cells.begin(), cells.end(), is_name); }
+  static bool all_integers(const Cells& cells) { return std::all_of(cells.begin(), cells.end(), is_bare_integer); }
+
+  Spelling spelling_from(std::size_t row, std::size_t column) const {
+    Spelling spelling;
+    for (std::size_t i = row; i < rows_.size(); ++i) {
+      for (std::size_t j = column; j < rows_[i].cells.size(); ++j) {
+        const std::string_view cell = rows_[i].cells[j];
+        const std::optional<CellNumber> number = parse_cell(cell);
+        if (!number) continue;  // reported when the entries are read
+        spelling.any_integer |= is_bare_integer(cell.substr(cell.front() == '-' ? 1 : 0));
+        spelling.all_complex &= number->is_complex;
+        spelling.all_python &= contains(cell, 'j') && (number->is_imaginary || cell.front() == '(');
+      }
+    }
+    return spelling;
+  }
+
+  /// Is this first row or column a numbering of the entries that start at (row, column)? It is where it counts from 0
+  /// and the program that wrote those entries would not have spelled data so.
+  Verdict judge(const Cells& edge, std::size_t row, std::size_t column) const {
+    const std::size_t size = edge.size();
+    if (!all_integers(edge) || std::set(edge.begin(), edge.end()).size() < size) return Verdict::data;
+    const Spelling rest = spelling_from(row, column);
+    if (counts_from(0, edge)) {
+      if (rest.all_python || (size >= 3 && rest.all_complex) || (size >= 5 && !rest.any_integer)) {
+        return Verdict::labels;
+      }
+      return size == 1 && rest.any_integer ? Verdict::data : Verdict::ambiguous;
+    }
+    const bool stands_out =
+        rest.all_python || (size >= 2 && rest.all_complex) || (size >= 3 && counts_from(1, edge) && !rest.any_integer);
+    return stands_out ? Verdict::ambiguous : Verdict::data;
+  }
+
+  static bool names_an_index(std::string_view name) {
+    const std::vector<std::string> words = words_of(name);
+    if (words.empty()) return name.empty();
+    const bool numbered = std::any_of(name.begin(), name.end(), is_decimal_digit);  // user1 heads a column of data
+    return words[0] == "unnamed" ||
+           (!numbered && is_one_of(words[0], {"user", "users", "ue", "index", "idx", "id", "row", "k", "antenna"}));
+  }
+
+  void read_named_header(const TextRow& header) {
+    const std::size_t width = rows_[top_].cells.size();
+    if (header.cells.size() + 1 == width && width > 2 && rows_.size() > top_ + 1) {
+      index_suspected_ = true;  // R leaves out the corner
+    }
+    if (header.cells.size() == width + rows_[top_].empty_tail) header_width_ = header.cells.size();
+    if (header.cells.size() != width) return;
+    bool has_real = false;
+    for (const std::string_view name : header.cells) {
+      const std::vector<std::string> words = words_of(name);
+      const auto has = [&](std::initializer_list<std::string_view> choices) {
+        return std::any_of(words.begin(), words.end(), [&](const auto& word) { return is_one_of(word, choices); });
+      };
+      if (has_real && has({"im", "imag", "imaginary", "phase"})) {
+        reject_line(source_, header.line.number, "column ", excerpt(name),
+                    " holds one part of a complex number; write each entry in one cell, as 1+2i");
+      }
+      has_real = has_real || has({"re", "real", "mag", "magnitude", "abs", "amplitude"});
+    }
+    for (; left_ + 1 < width && names_an_index(header.cells[left_]); ++left_) {
+      const Cells index = column(left_, top_);
+      const std::optional<CellNumber> first = parse_cell(index[0]);
+      const bool under_empty_corner = header.cells[left_].empty() && !(first && first->is_complex);
+      if (!under_empty_corner && !all_integers(index) && !all_names(index)) break;
+    }
+    has_header_ = true;
+    index_suspected_ = rows_.size() > top_ + 1;
+  }
+
+  /// pandas' default header: 0,1,2 after a corner that is empty or a name, or, between blanks, without one.
+  void read_numbered_header() {
+    const Cells& first = rows_[top_].cells;
+    const Cells after_corner(first.begin() + 1, first.end());
+    const Cells index = column(0, top_ + 1);
+    const bool has_corner = (first[0].empty() || is_name(first[0])) && counts(after_corner);
+    const bool lacks_corner = counts(first) && first.size() + 1 == rows_[top_ + 1].cells.size();
+    if (has_corner || lacks_corner) {
+      const bool from_zero = counts_from(0, has_corner ? after_corner : first);
+      const bool unlike_data = all_integers(index) && (from_zero || spelling_from(top_ + 1, 1).all_complex);
+      if (!counts(index) && !all_names(index) && !unlike_data) return;
+      header_width_ = first.size() + (has_corner ? 0 : 1);
+      left_ = 1;
+      ++top_;
+    } else {
+      const Verdict verdict = judge(first, top_ + 1, 0);
+      if (verdict == Verdict::ambiguous) {
+        reject_line(source_, rows_[top_].line.number, excerpt(trimmed(rows_[top_].line.text)),
+                    " could be column numbers or data. Delete the line if it is a header (pandas: header=False), or "
+                    "write ",
+                    first[0], " as ", first[0], "e0 if it is data");
+      }
+      if (verdict == Verdict::data) return;
+      header_width_ = first.size();
+      ++top_;
+    }
+  }
+
+  void read_unannounced_index() {
+    const Cells first = column(0, top_);
+    if (all_names(first)) {
+      if (has_header_ || first.size() > 1) left_ = 1;  // one name alone may be a broken number
+      return;
+    }
+    const Verdict verdict = judge(first, top_, 1);
+    if (verdict == Verdict::labels) {
+      left_ = 1;
+    } else if (verdict == Verdict::ambiguous ||
+               (index_suspected_ && counts(first) && !spelling_from(top_, 1).any_integer)) {
+      reject_line(source_, rows_[top_].line.number,
+                  "the first column could be row numbers or data. Delete it if it "
+                  "is an index (pandas: index=False), or write ",
+                  first[0], " as ", first[0], "e0 if it is data");
+    }
+  }
+
+  std::string_view source_;
+  const std::vector<TextRow>& rows_;
+  std::size_t top_ = 0, left_ = 0, header_width_ = 0;
+  bool has_header_ = false, index_suspected_ = false;
+};
+
+}  // namespace crbeam::io::detail
