@@ -67,7 +67,7 @@ inline std::string output_extension(const std::filesystem::path& path, const Wri
 }  // namespace detail
 
 /// The matrix in a text, .npy or .mat file. The content tells the format; the extension plays no part. A vector in a
-/// .npy file is one row. Reading .mat needs libmatio, and CRBEAM_HAS_MATIO defined in the whole program.
+/// .npy file is one row. Reading .mat needs libmatio and zlib, and CRBEAM_HAS_MATIO defined in the whole program.
 /// Throws InvalidInput, naming file, line and cause, for a file that is missing, broken, ambiguous or past the limits,
 /// or has an entry that is not finite.
 inline ComplexMatrix<double> read_matrix(const std::filesystem::path& path, const ReadOptions& options = {}) {

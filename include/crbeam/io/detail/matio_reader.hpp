@@ -2,13 +2,14 @@
 #pragma once
 
 #include <crbeam/io/detail/array_checks.hpp>
+#include <crbeam/io/detail/mat_integrity.hpp>
 #include <crbeam/io/detail/strings.hpp>
 
 #include <cstdint>
 #include <memory>
 #include <string>
 #include <string_view>
-#include <vector>
+#include <utility>
 
 #ifdef CRBEAM_HAS_MATIO
 #include <matio.h>
@@ -94,13 +95,15 @@ class MatEntries {
 inline void fill_from_sparse(std::string_view source, const matvar_t& variable, ComplexMatrix<double>& matrix) {
   const auto& sparse = *static_cast<const mat_sparse_t*>(variable.data);
   const auto expect = [&](bool holds) { require(holds, source, ": the sparse matrix is damaged"); };
-  expect(static_cast<Index>(sparse.njc) == matrix.cols() + 1);
+  expect(static_cast<Index>(sparse.njc) == matrix.cols() + 1 && sparse.jc[0] == 0);
   matrix.setZero();
   if (sparse.jc[matrix.cols()] == 0) return;
   const MatEntries entries(source, variable, sparse.data);
   for (Index column = 0; column < matrix.cols(); ++column) {
+    expect(sparse.jc[column] <= sparse.jc[column + 1]);
     for (auto k = sparse.jc[column]; k < sparse.jc[column + 1]; ++k) {
       expect(k < sparse.nir && k < sparse.ndata && static_cast<Index>(sparse.ir[k]) < matrix.rows());
+      expect(k == sparse.jc[column] || sparse.ir[k] > sparse.ir[k - 1]);
       matrix(sparse.ir[k], column) = entries[k];
     }
   }
@@ -115,7 +118,8 @@ inline ComplexMatrix<double> read_with_matio(const std::string& path, std::strin
   const std::string source = concat(path, ", variable ", excerpt(described->name));
   // Version 4 tells a sparse matrix's size only with its entries.
   if (Mat_GetVersion(file.get()) != MAT_FT_MAT4 || described->class_type != MAT_C_SPARSE) {
-    matrix_size(source, shape_of(*described));
+    const auto [rows, columns] = matrix_size(source, shape_of(*described));
+    if (Mat_GetVersion(file.get()) == MAT_FT_MAT5) require_sound_variable(source, path, *described, rows * columns);
   }
 
   const MatVariable variable(Mat_VarRead(file.get(), described->name), Mat_VarFree);

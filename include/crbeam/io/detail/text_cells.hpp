@@ -94,11 +94,10 @@ inline char separator_of(std::string_view line) {
 /// Asks the lines from the end, where the data are. Those with words may be titles, whose punctuation says nothing.
 inline char find_separator(const std::vector<TextLine>& lines) {
   for (auto line = lines.rbegin(); line != lines.rend(); ++line) {
-    const std::string_view tail = trimmed(line->text).substr(trimmed(line->text).find_last_of(",;\t") + 1);
-    const bool is_data = !has_long_word(line->text) || (line == lines.rbegin() && resembles_number(tail));
-    if (const char separator = separator_of(line->text); is_data && separator != ' ') return separator;
+    if (line != lines.rbegin() && has_long_word(line->text)) continue;
+    if (const char separator = separator_of(line->text); separator != ' ') return separator;
   }
-  return has_long_word(lines.back().text) && lines.size() == 1 ? separator_of(lines.back().text) : ' ';
+  return ' ';
 }
 
 /// The end of a cell between blanks. It runs on across a sign that stands free, as in 1 + 2i.

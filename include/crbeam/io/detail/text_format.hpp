@@ -29,6 +29,22 @@ inline void reject_screen_output(std::string_view source, const std::vector<Text
   }
 }
 
+/// Whether comma-separated data could as well be half as many columns with decimal commas, as in 0,0013 or 4,66e-05.
+inline bool could_be_split_decimals(const std::vector<TextRow>& rows, std::size_t top) {
+  bool has_long_fraction = false;
+  for (std::size_t i = top; i < rows.size(); ++i) {
+    const Cells& cells = rows[i].cells;
+    if (cells.size() % 2 != 0) return false;
+    for (std::size_t j = 0; j < cells.size(); j += 2) {
+      const std::string_view whole = cells[j].substr(begins_with(cells[j], "-") ? 1 : 0);
+      const std::string_view fraction = cells[j + 1].substr(0, cells[j + 1].find_first_of("eE"));
+      if (!is_bare_integer(whole) || !is_bare_integer(fraction)) return false;
+      has_long_fraction |= cells[j + 1].size() > 2 || (fraction.size() == 2 && fraction[0] == '0');
+    }
+  }
+  return has_long_fraction;
+}
+
 /// Reads cells as entries, and holds each against the spelling of those before it.
 class EntryReader {
  public:
@@ -122,12 +138,19 @@ inline ComplexMatrix<double> parse_text(std::string_view source, std::string byt
   const std::size_t left = layout.first_column();
   const std::size_t width = layout.width();
 
+  if (separator == ',' && could_be_split_decimals(rows, top)) {
+    reject_line(source, rows[top].line.number, "the commas in ", excerpt(rows[top].line.text),
+                " could mark decimals or separate entries; write a decimal point in at least one entry");
+  }
   require_within_limits(source, rows.size() - top, width - left);
   std::vector<Complex<double>> entries;  // grows with what the file holds, not with what its first row promises
   EntryReader reader(source, separator);
   for (std::size_t i = top; i < rows.size(); ++i) {
     const TextRow& row = rows[i];
     for (std::size_t j = left; j < row.cells.size(); ++j) entries.push_back(reader.read(row, j));
+    if (row.cells.size() < width && row.empty_tail > 0) {
+      reject(source, ", line ", row.line.number, ", column ", row.cells.size() + 1, ": the entry is missing");
+    }
     if (row.cells.size() != width) {
       reject_line(source, row.line.number, "the row has ", row.cells.size(), " entries, but line ",
                   layout.line_that_sets_width(), " has ", width,

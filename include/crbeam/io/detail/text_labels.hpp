@@ -77,6 +77,7 @@ class TableLayout {
   enum class Verdict { data, labels, ambiguous };
 
   struct Spelling {
+    bool any_number = false;
     bool any_integer = false;
     bool all_complex = true;
     bool all_python = true;  ///< (1+2j) or 2j, as pandas writes every entry of a complex table
@@ -100,6 +101,7 @@ class TableLayout {
         const std::string_view cell = rows_[i].cells[j];
         const std::optional<CellNumber> number = parse_cell(cell);
         if (!number) continue;  // reported when the entries are read
+        spelling.any_number = true;
         spelling.any_integer |= is_bare_integer(cell.substr(cell.front() == '-' ? 1 : 0));
         spelling.all_complex &= number->is_complex;
         spelling.all_python &= contains(cell, 'j') && (number->is_imaginary || cell.front() == '(');
@@ -114,6 +116,7 @@ class TableLayout {
     const std::size_t size = edge.size();
     if (!all_integers(edge) || std::set(edge.begin(), edge.end()).size() < size) return Verdict::data;
     const Spelling rest = spelling_from(row, column);
+    if (!rest.any_number) return Verdict::data;
     if (counts_from(0, edge)) {
       if (rest.all_python || (size >= 3 && rest.all_complex) || (size >= 5 && !rest.any_integer)) {
         return Verdict::labels;
@@ -172,7 +175,8 @@ class TableLayout {
     if (has_corner || lacks_corner) {
       const bool from_zero = counts_from(0, has_corner ? after_corner : first);
       const bool unlike_data = all_integers(index) && (from_zero || spelling_from(top_ + 1, 1).all_complex);
-      if (!counts(index) && !all_names(index) && !unlike_data) return;
+      const bool as_pandas_writes = first[0].empty() && from_zero && first.size() > 2;
+      if (!counts(index) && !all_names(index) && !unlike_data && !as_pandas_writes) return;
       header_width_ = first.size() + (has_corner ? 0 : 1);
       left_ = 1;
       ++top_;

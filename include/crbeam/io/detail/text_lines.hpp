@@ -86,19 +86,20 @@ inline std::string decoded(std::string_view source, std::string bytes) {
 inline bool is_spreadsheet_error(std::string_view text) {
   if (!begins_with(text, "#")) return false;
   const std::string_view cell = text.substr(0, text.find_first_of(",; \t"));
-  return is_one_of(cell, {"#N/A", "#NV"}) || (cell.size() > 2 && contains("!?", cell.back())) ||
-         (cell.size() > 2 && cell.size() < text.size() && cell.find_first_not_of('#') == std::string_view::npos &&
-          !is_space_or_tab(text[cell.size()]));
+  const bool heads_cells = cell.size() < text.size() && !is_space_or_tab(text[cell.size()]);
+  const bool overflows = heads_cells && cell.size() > 2 && cell.find_first_not_of('#') == std::string_view::npos;
+  return overflows || is_one_of(cell, {"#N/A", "#NV"}) || (cell.size() > 2 && contains("!?", cell.back()));
 }
 
-/// A comment starts with # or %, at the start of the line or after a blank. A % that ends a cell is a percentage.
+/// A comment starts with # or %. After data it needs a blank before it and a word in it, unlike a percentage.
 inline std::string_view without_comment(std::string_view line) {
-  for (std::size_t at = 0; at < line.size(); ++at) {
-    if ((line[at] != '#' && line[at] != '%') || is_spreadsheet_error(line.substr(at))) continue;
-    if (trimmed(line.substr(0, at)).empty()) return {};
-    const std::string_view after = trimmed(line.substr(at + 1));
-    const bool is_remark = !after.empty() && is_letter(after.front());
-    if (is_space_or_tab(line[at - 1]) && is_remark) return trimmed(line.substr(0, at));
+  const std::size_t start = line.find_first_not_of(" \t");
+  for (std::size_t at = start; at < line.size(); ++at) {
+    if ((line[at] != '#' && line[at] != '%') || (at > start && !is_space_or_tab(line[at - 1]))) continue;
+    if (is_spreadsheet_error(line.substr(at))) continue;
+    if (at == start) return {};
+    const std::size_t next = line.find_first_not_of(" \t", at + 1);
+    if (next < line.size() && is_letter(line[next])) return trimmed(line.substr(0, at));
   }
   return line;
 }

@@ -62,8 +62,9 @@ class CellParser {
       if (read_pair() && trimmed(rest_).empty()) return number_;
     }
     start(cell, ".,");
-    if (read_sum() && trimmed(rest_).empty()) return number_;
-    return std::nullopt;
+    if (!read_sum() || !trimmed(rest_).empty()) return std::nullopt;
+    if (enclosed && !number_.is_complex) return std::nullopt;  // a spreadsheet may write -2.5 as (2.5)
+    return number_;
   }
 
  private:
