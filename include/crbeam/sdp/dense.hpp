@@ -1,85 +1,189 @@
-// The solver's dense kernels. All products go through here, because each kind that Eigen compiles costs seconds.
+// The solver's dense kernels. All products go through one function, because each kind that Eigen compiles costs
+// seconds.
 #pragma once
 
-#include <crbeam/sdp/problem.hpp>
+#include <crbeam/sdp/scalar.hpp>
 
 #include <Eigen/Cholesky>
 
-#include <complex>
+#include <algorithm>
+#include <cmath>
 
 namespace crbeam::sdp::detail {
 
 template <class Scalar>
-using Real = typename Eigen::NumTraits<Scalar>::Real;
+using Column = Eigen::Map<Vector<Scalar>>;
 template <class Scalar>
-inline constexpr bool is_complex = Eigen::NumTraits<Scalar>::IsComplex;
+using ConstColumn = Eigen::Map<const Vector<Scalar>>;
 
+/// A column-major matrix in memory that someone else owns.
 template <class Scalar>
-using View = Eigen::Map<Matrix<Scalar>>;
-template <class Scalar>
-using ConstView = Eigen::Map<const Matrix<Scalar>>;
+struct View {
+  Scalar* data;
+  Index rows, cols, stride;
 
-using Eigen::numext::conj;
-
-/// The complex number as a Scalar, which drops the imaginary part for a real one.
-template <class Scalar>
-Scalar narrow(Complex<Real<Scalar>> value) {
-  if constexpr (is_complex<Scalar>) {
-    return value;
-  } else {
-    return value.real();
+  Scalar& operator()(Index i, Index j) const { return data[i + j * stride]; }
+  View block(Index i, Index j, Index height, Index width) const {
+    return {data + i + j * stride, height, width, stride};
   }
-}
-
-/// a * b, without the checks for infinity that keep std::complex out of inner loops.
-template <class Scalar>
-Scalar times(Scalar a, Scalar b) {
-  if constexpr (is_complex<Scalar>) {
-    return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-  } else {
-    return a * b;
-  }
-}
-
-/// Re(conj(a) * b)
-template <class Scalar>
-Real<Scalar> real_dot(Scalar a, Scalar b) {
-  if constexpr (is_complex<Scalar>) {
-    return a.real() * b.real() + a.imag() * b.imag();
-  } else {
-    return a * b;
-  }
-}
-
-/// out = a * b for contiguous column-major matrices: a is rows x depth and b is depth x columns.
-template <class Scalar>
-void multiply(const Scalar* a, const Scalar* b, Scalar* out, Index rows, Index depth, Index columns) {
-  View<Scalar>(out, rows, columns).noalias() = ConstView<Scalar>(a, rows, depth) * ConstView<Scalar>(b, depth, columns);
-}
+  operator View<const Scalar>() const { return {data, rows, cols, stride}; }
+};
 
 template <class Scalar>
-void multiply(const Matrix<Scalar>& a, const Matrix<Scalar>& b, Matrix<Scalar>& out) {
-  out.resize(a.rows(), b.cols());
-  multiply(a.data(), b.data(), out.data(), a.rows(), a.cols(), b.cols());
+View<Scalar> view(Scalar* data, Index rows, Index cols) {
+  return {data, rows, cols, rows};
 }
 
-/// Replaces a square matrix by its Hermitian part.
+template <class Dense>
+auto view(Dense& matrix) {
+  return view(matrix.data(), matrix.rows(), matrix.cols());
+}
+
+/// out = left * right. The output must not overlap an operand.
 template <class Scalar>
-void make_hermitian(Scalar* matrix, Index order) {
-  for (Index j = 0; j < order; ++j) {
-    for (Index i = j; i < order; ++i) {
-      const Scalar mean = (matrix[i + j * order] + conj(matrix[j + i * order])) * Real<Scalar>(0.5);
-      matrix[j + i * order] = conj(mean);
-      matrix[i + j * order] = mean;
+void multiply(Given<View<const Scalar>> left, Given<View<const Scalar>> right, View<Scalar> out) {
+  using Stride = Eigen::OuterStride<>;
+  using Input = Eigen::Map<const Matrix<Scalar>, 0, Stride>;
+  Eigen::Map<Matrix<Scalar>, 0, Stride>(out.data, out.rows, out.cols, Stride(out.stride)).noalias() =
+      Input(left.data, left.rows, left.cols, Stride(left.stride)) *
+      Input(right.data, right.rows, right.cols, Stride(right.stride));
+}
+
+/// The same for whole matrices; resizes the output.
+template <class Scalar>
+void multiply(const Matrix<Scalar>& left, const Matrix<Scalar>& right, Matrix<Scalar>& out) {
+  out.resize(left.rows(), right.cols());
+  multiply(view(left), view(right), view(out));
+}
+
+/// out += factor * x
+template <class Scalar>
+void add_multiple(Given<Scalar> factor, const Scalar* x, Scalar* out, Index size) {
+  Column<Scalar>(out, size) += factor * ConstColumn<Scalar>(x, size);
+}
+
+/// a^H b
+template <class Scalar>
+Scalar dot(const Scalar* a, const Scalar* b, Index size) {
+  return ConstColumn<Scalar>(a, size).dot(ConstColumn<Scalar>(b, size));
+}
+
+template <class T>
+void add_multiple(Given<T> factor, const Vector<T>& x, Vector<T>& out) {
+  add_multiple(factor, x.data(), out.data(), x.size());
+}
+
+/// out = factor * x; resizes the output, which may be x.
+template <class T>
+void set_multiple(Given<T> factor, const Vector<T>& x, Vector<T>& out) {
+  out = factor * x;
+}
+
+/// a + factor * b
+template <class T>
+Vector<T> combine(Vector<T> a, Given<T> factor, const Vector<T>& b) {
+  add_multiple(factor, b, a);
+  return a;
+}
+
+template <class T>
+T dot(const Vector<T>& a, const Vector<T>& b) {
+  return dot(a.data(), b.data(), a.size());
+}
+
+/// The largest magnitude, or NaN if there is one.
+template <class T>
+T largest(const Vector<T>& vector) {
+  if (vector.size() == 0) return 0;
+  return std::isnan(dot(vector, vector)) ? not_a_number<T> : vector.cwiseAbs().maxCoeff();
+}
+
+/// Calls visit(i, j) for all i >= j, in tiles, so that the mirror images stay in the cache as well.
+template <class Function>
+void for_lower_triangle(Index order, const Function& visit) {
+  constexpr Index tile = 32;
+  for (Index left = 0; left < order; left += tile) {
+    for (Index top = left; top < order; top += tile) {
+      for (Index j = left; j < std::min(order, left + tile); ++j) {
+        for (Index i = std::max(top, j); i < std::min(order, top + tile); ++i) visit(i, j);
+      }
     }
   }
 }
 
-/// Overwrites the lower triangle with its Cholesky factor. False unless the matrix is positive definite.
+/// M = (M + M^H) * factor
+template <class Scalar>
+void add_adjoint(View<Scalar> matrix, Real<Scalar> factor) {
+  for_lower_triangle(matrix.rows, [matrix, factor](Index i, Index j) {
+    const Scalar sum = (matrix(i, j) + conj(matrix(j, i))) * factor;
+    matrix(j, i) = conj(sum);
+    matrix(i, j) = sum;
+  });
+}
+
+/// Resizes the output.
+template <class Scalar>
+void take_adjoint(const Matrix<Scalar>& matrix, Matrix<Scalar>& out) {
+  out.resize(matrix.cols(), matrix.rows());
+  for (Index j = 0; j < out.cols(); ++j) {
+    for (Index i = 0; i < out.rows(); ++i) out(i, j) = conj(matrix(j, i));
+  }
+}
+
+/// Overwrites the lower triangle with its Cholesky factor and leaves the rest. False unless it is positive definite.
 template <class Scalar>
 bool cholesky(Matrix<Scalar>& matrix) {
-  const Eigen::LLT<Eigen::Ref<Matrix<Scalar>>> factor(matrix);
-  return factor.info() == Eigen::Success && std::isfinite(std::real(matrix.trace()));
+  if (Eigen::internal::llt_inplace<Scalar, Eigen::Lower>::blocked(matrix) >= 0) return false;
+  return matrix.size() == 0 || std::isfinite(std::real(matrix(matrix.size() - 1)));  // a NaN spreads to the last pivot
+}
+
+/// Writes the Cholesky factor of a matrix of the factor's size, with zeros above the diagonal.
+template <class Scalar>
+bool cholesky(const Scalar* matrix, Matrix<Scalar>& factor) {
+  std::copy_n(matrix, factor.size(), factor.data());
+  for (Index j = 1; j < factor.cols(); ++j) std::fill_n(&factor(0, j), j, Scalar(0));
+  return cholesky(factor);
+}
+
+/// x = L^-1 x for a Cholesky factor L.
+template <class Scalar>
+void solve_lower(const Matrix<Scalar>& factor, Scalar* x) {
+  const Index n = factor.rows();
+  for (Index j = 0; j < n; ++j) {
+    x[j] /= std::real(factor(j, j));
+    add_multiple(-x[j], &factor(j, j) + 1, x + j + 1, n - j - 1);
+  }
+}
+
+/// x = L^-H x
+template <class Scalar>
+void solve_lower_adjoint(const Matrix<Scalar>& factor, Scalar* x) {
+  const Index n = factor.rows();
+  for (Index j = n - 1; j >= 0; --j) {
+    x[j] = (x[j] - dot(&factor(j, j) + 1, x + j + 1, n - j - 1)) / std::real(factor(j, j));
+  }
+}
+
+/// Inverts a Cholesky factor in place, by halves, with scratch of the same size. Zeros must lie above the diagonal.
+template <class Scalar>
+void invert_lower(View<Scalar> factor, View<Scalar> scratch) {
+  const Index top = factor.rows / 2;
+  const Index bottom = factor.rows - top;
+  if (top == 0) {
+    factor(0, 0) = 1 / std::real(factor(0, 0));
+    return;
+  }
+  const auto first = factor.block(0, 0, top, top);
+  const auto second = factor.block(top, top, bottom, bottom);
+  const auto corner = factor.block(top, 0, bottom, top);
+  const auto half = scratch.block(0, 0, bottom, top);
+  invert_lower(first, scratch);
+  invert_lower(second, scratch);
+  multiply(corner, first, half);
+  for (Index j = 0; j < top; ++j) {
+    for (Index i = 0; i < bottom; ++i) half(i, j) = -half(i, j);
+  }
+  multiply(second, half, corner);
 }
 
 }  // namespace crbeam::sdp::detail

@@ -18,25 +18,29 @@ class MatrixSchur {
   /// u_factors and v_factors are U and V times terms.factors, and u_gram and v_gram are factors^H times those. A cone
   /// can get them more accurately from its own factors of U and V.
   struct Scaling {
-    const Matrix<Scalar>&u, &v, &u_factors, &v_factors, &u_gram, &v_gram;
+    View<const Scalar> u, v, u_factors, v_factors, u_gram, v_gram;
   };
 
   explicit MatrixSchur(const MatrixTerms<Scalar>& terms) : terms_(terms), place_(terms.order, -1) {
-    // A term is multiplied out when pairing its elements with those of all shorter terms would cost more.
     std::vector<Sparse> by_length = terms.sparse;
     std::sort(by_length.begin(), by_length.end(), [](const Sparse& a, const Sparse& b) {
       return a.count() != b.count() ? a.count() < b.count() : a.row > b.row;
     });
+    // Each term is paired with the elements of all shorter ones. Costs are in scalar multiplications, with those in
+    // vector and matrix operations discounted.
     const auto n = static_cast<double>(terms.order);
-    double shorter = 0;
+    double partners = 0;
     for (const auto& term : by_length) {
       const auto count = static_cast<double>(term.count());
-      shorter += count;
-      const double multiplied_out = n * n * (1 + std::min(n, 2 * count) / 10) + 2 * n * count + shorter + 200;
-      if (long_.empty() && 4 * count * shorter <= multiplied_out) {
+      const auto width = static_cast<double>(find_touched(term));
+      partners += count;
+      const double by_elements = 4 * count * partners;
+      const double by_factors = (4 + 2 * width) * partners;
+      const double by_image = n * n * (1 + width / 10) + 2 * partners;
+      if (long_.empty() && by_elements <= 200 + count * (30 + n / 2) + 2 * n * width + std::min(by_factors, by_image)) {
         for (Index k = term.begin; k < term.end; ++k) short_.push_back({term.row, terms.elements[k]});
       } else {
-        long_.push_back(term);
+        long_.push_back({term, by_image < by_factors});
       }
     }
     std::sort(short_.begin(), short_.end(), [](const RowElement& a, const RowElement& b) { return a.row < b.row; });
@@ -56,6 +60,10 @@ class MatrixSchur {
   struct RowElement {
     Index row;
     Element element;
+  };
+
+  struct LongTerm : Sparse {
+    bool form_image;  // whether U A V is multiplied out
   };
 
   /// Two different terms meet twice on the diagonal when they belong to one row.
@@ -84,9 +92,9 @@ class MatrixSchur {
     }
   }
 
-  /// Sets image_ to the Hermitian part of U A V, from only the columns that A touches.
-  void multiply_out(const Sparse& term, const Scaling& scaling) {
-    const Index n = terms_.order;
+  /// Lists the columns that a term touches, notes the place of each in that list, and returns their number.
+  Index find_touched(const Sparse& term) {
+    for (const Index index : touched_) place_[index] = -1;
     touched_.clear();
     for (Index k = term.begin; k < term.end; ++k) {
       for (const Index index : {terms_.elements[k].i, terms_.elements[k].j}) {
@@ -95,31 +103,59 @@ class MatrixSchur {
         touched_.push_back(index);
       }
     }
-    const auto width = static_cast<Index>(touched_.size());
+    return static_cast<Index>(touched_.size());
+  }
+
+  /// Writes U A V as left_ * right_, from only the columns that A touches.
+  void factor_image(const Sparse& term, const Scaling& scaling) {
+    const Index n = terms_.order;
+    const Index width = find_touched(term);
     left_.setZero(n, width);
     right_.resize(width, n);
     for (Index k = term.begin; k < term.end; ++k) {
       const auto& [i, j, value] = terms_.elements[k];
-      left_.col(place_[j]) += value * scaling.u.col(i);
-      left_.col(place_[i]) += conj(value) * scaling.u.col(j);
+      add_multiple(value, &scaling.u(0, i), &left_(0, place_[j]), n);
+      add_multiple(conj(value), &scaling.u(0, j), &left_(0, place_[i]), n);
     }
-    for (Index j = 0; j < n; ++j) {
-      for (Index k = 0; k < width; ++k) right_(k, j) = scaling.v(touched_[k], j);
+    for (Index k = 0; k < width; ++k) {
+      for (Index j = 0; j < n; ++j) right_(k, j) = conj(scaling.v(j, touched_[k]));
     }
-    for (const Index index : touched_) place_[index] = -1;
-    multiply(left_, right_, image_);
-    make_hermitian(image_.data(), n);
+  }
+
+  /// Pairs a long term with itself and all shorter ones. image(i, j) is an element of U A V plus its adjoint.
+  template <class Function>
+  void add_long_term(std::size_t index, const Function& image, Matrix<T>& schur) const {
+    const Index row = long_[index].row;
+    for (std::size_t other = 0; other <= index; ++other) {
+      T sum = 0;
+      for (Index k = long_[other].begin; k < long_[other].end; ++k) {
+        const auto& [i, j, value] = terms_.elements[k];
+        sum += real_dot(value, image(i, j));
+      }
+      add_pair(schur, row, long_[other].row, other == index ? sum / 2 : sum);
+    }
+    for (const auto& [other, element] : short_) {
+      add_pair(schur, row, other, real_dot(element.value, image(element.i, element.j)));
+    }
   }
 
   void add_long_pairs(const Scaling& scaling, Matrix<T>& schur) {
-    for (auto term = long_.begin(); term != long_.end(); ++term) {
-      multiply_out(*term, scaling);
-      schur(term->row, term->row) += terms_.inner_product(*term, image_.data());
-      for (auto other = long_.begin(); other != term; ++other) {
-        add_pair(schur, term->row, other->row, terms_.inner_product(*other, image_.data()));
+    const auto from_image = [this](Index i, Index j) { return image_(i, j); };
+    const auto from_factors = [this](Index i, Index j) {
+      Scalar sum = 0;
+      for (Index k = 0; k < right_.rows(); ++k) {
+        sum += times(left_(i, k), right_(k, j)) + conj(times(left_(j, k), right_(k, i)));
       }
-      for (const auto& [row, element] : short_) {
-        add_pair(schur, term->row, row, 2 * real_dot(element.value, image_(element.i, element.j)));
+      return sum;
+    };
+    for (std::size_t index = 0; index < long_.size(); ++index) {
+      factor_image(long_[index], scaling);
+      if (long_[index].form_image) {
+        multiply(left_, right_, image_);
+        add_adjoint(view(image_), 1);
+        add_long_term(index, from_image, schur);
+      } else {
+        add_long_term(index, from_factors, schur);
       }
     }
   }
@@ -213,7 +249,7 @@ class MatrixSchur {
 
   const MatrixTerms<Scalar>& terms_;
   std::vector<RowElement> short_;  // by row
-  std::vector<Sparse> long_;       // shortest first
+  std::vector<LongTerm> long_;     // shortest first
   std::vector<Index> place_, touched_;
   Matrix<Scalar> left_, right_, image_;
   Matrix<T> packed_, pairs_;

@@ -39,6 +39,7 @@ struct MatrixTerms {
 
   /// The entries are sorted by row, without repeats.
   explicit MatrixTerms(const BlockData<T>& data) : order(data.size) {
+    elements.reserve(data.entries.size());
     for (const auto& entry : data.entries) {
       const auto next = static_cast<Index>(elements.size());
       if (sparse.empty() || sparse.back().row != entry.row) sparse.push_back({entry.row, next, next});
@@ -52,7 +53,7 @@ struct MatrixTerms {
       factor_rows.push_back(term.row);
       weights.push_back(term.weight);
     }
-    factors_adjoint = factors.adjoint();
+    take_adjoint(factors, factors_adjoint);
   }
 
   Index support_size() const { return static_cast<Index>(support.size()); }
@@ -73,8 +74,8 @@ struct MatrixTerms {
   /// Calls visit(i, j, value) on the upper triangle of a dense term, with a diagonal value halved.
   template <class Function>
   void unpack(const T* term, Index stride, const Function& visit) const {
-    const auto next = [&term, stride, k = Index(0)]() mutable { return term[stride * k++] / 2; };
-    auto read = next;
+    Index next = 0;
+    const auto read = [&] { return term[stride * next++] / 2; };
     for (Index j = 0; j < support_size(); ++j) {
       for (Index i = 0; i < j; ++i) {
         Scalar value = read();
@@ -85,26 +86,21 @@ struct MatrixTerms {
     }
   }
 
-  /// <A, X> for a sparse term and a Hermitian X.
-  T inner_product(const Sparse& term, const Scalar* x) const {
-    T sum = 0;
-    for (Index k = term.begin; k < term.end; ++k) {
-      sum += real_dot(elements[k].value, x[elements[k].i + order * elements[k].j]);
-    }
-    return 2 * sum;
-  }
-
   /// rows(i) += <A_i, X>
-  void add_product(const Scalar* x, Vector<T>& rows) {
-    for (const auto& term : sparse) rows(term.row) += inner_product(term, x);
+  void add_product(View<const Scalar> x, Vector<T>& rows) {
+    for (const auto& term : sparse) {
+      T sum = 0;
+      for (Index k = term.begin; k < term.end; ++k) sum += real_dot(elements[k].value, x(elements[k].i, elements[k].j));
+      rows(term.row) += 2 * sum;
+    }
     if (!dense_rows.empty()) {
-      pack(packed_.data(), [&](Index i, Index j) { return x[support[i] + order * support[j]]; });
-      multiply(dense.data(), packed_.data(), dense_values_.data(), dense.rows(), dense.cols(), 1);
+      pack(packed_.data(), [&](Index i, Index j) { return x(support[i], support[j]); });
+      multiply(view(dense), view(packed_), view(dense_values_));
       for (Index k = 0; k < dense.rows(); ++k) rows(dense_rows[k]) += dense_values_(k);
     }
     if (factor_rows.empty()) return;
     images_.resize(order, factors.cols());
-    multiply(x, factors.data(), images_.data(), order, order, factors.cols());
+    multiply(x, view(factors), view(images_));
     for (Index k = 0; k < factors.cols(); ++k) {
       T sum = 0;
       for (Index i = 0; i < order; ++i) sum += real_dot(factors(i, k), images_(i, k));
@@ -113,17 +109,17 @@ struct MatrixTerms {
   }
 
   /// out += sum y_i A_i
-  void add_adjoint_product(const Vector<T>& y, Scalar* out) {
+  void add_adjoint_product(const Vector<T>& y, View<Scalar> out) {
     const auto add = [&](Index i, Index j, Scalar value) {
-      out[i + order * j] += value;
-      out[j + order * i] += conj(value);
+      out(i, j) += value;
+      out(j, i) += conj(value);
     };
     for (const auto& term : sparse) {
       for (Index k = term.begin; k < term.end; ++k) add(elements[k].i, elements[k].j, y(term.row) * elements[k].value);
     }
     if (!dense_rows.empty()) {
       for (Index k = 0; k < dense.rows(); ++k) dense_values_(k) = y(dense_rows[k]);
-      multiply(dense_values_.data(), dense.data(), packed_.data(), 1, dense.rows(), dense.cols());
+      for (Index k = 0; k < dense.cols(); ++k) packed_(k) = dot(&dense(0, k), dense_values_.data(), dense.rows());
       unpack(packed_.data(), 1, [&](Index i, Index j, Scalar value) { add(support[i], support[j], value); });
     }
     if (factor_rows.empty()) return;
@@ -134,7 +130,7 @@ struct MatrixTerms {
     multiply(images_, factors_adjoint, sum_);
     for (Index j = 0; j < order; ++j) {
       for (Index i = 0; i < j; ++i) add(i, j, sum_(i, j));
-      out[j + order * j] += std::real(sum_(j, j));
+      out(j, j) += std::real(sum_(j, j));
     }
   }
 

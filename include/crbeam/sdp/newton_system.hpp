@@ -1,24 +1,14 @@
-// The Newton equations of the homogeneous self-dual embedding.
+// The Newton equations of the embedding, solved through the Schur complement and refined on the unreduced system.
 #pragma once
 
 #include <crbeam/sdp/schur_system.hpp>
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
+#include <vector>
 
 namespace crbeam::sdp::detail {
-
-template <class T>
-T largest(const Vector<T>& vector) {
-  return vector.size() == 0 ? 0 : vector.cwiseAbs().maxCoeff();
-}
-
-template <class T>
-struct Residuals {
-  Vector<T> image;   // A x
-  Vector<T> primal;  // b tau - A x
-  Vector<T> dual;    // c tau - A'y - z
-};
 
 /// A direction removes a share of the residuals and meets linearised complementarity:
 ///
@@ -32,47 +22,54 @@ template <class T>
 class NewtonSystem {
  public:
   /// Refers to its arguments, which the caller moves from iterate to iterate.
-  NewtonSystem(ProductCone<T>& cones, const Point<T>& point, const Vector<T>& scaled_point,
-               const Residuals<T>& residuals)
-      : cones_(cones), point_(point), scaled_point_(scaled_point), residuals_(residuals) {}
+  NewtonSystem(ProductCone<T>& cones, const Point<T>& point, const Residuals<T>& residuals)
+      : cones_(cones), point_(point), residuals_(residuals) {}
 
   /// Does the work that all directions at the current point share.
   bool factor() {
     if (!schur_.factor(cones_)) return false;
-    cones_.scale_dual(residuals_.dual, scaled_work_);
-    cones_.unscale_primal(scaled_work_, work_);
-    dual_energy_ = residuals_.dual.dot(work_);
-    const Vector<T> pushed = cones_.product(work_);
-    residual_side_ = extend(residuals_.primal + pushed, 1);
-    gap_row_ = extend(residuals_.primal - pushed, -1);
-    complementarity_ = point_.x.dot(point_.z) + point_.tau * point_.kappa;
-    per_theta_ = schur_.solve(residual_side_ + extend(2 * residuals_.image, 0));
-    theta_pivot_ = complementarity_ + gap_row_.dot(per_theta_) + 2 * residuals_.dual.dot(point_.x) + dual_energy_;
+    conjugates_.clear();
+    complementarity_ = point_.complementarity();
+    cones_.scale_dual(residuals_.dual, scaled_target_);
+    cones_.unscale_primal(scaled_target_, target_);
+    dual_energy_ = dot(residuals_.dual, target_);
+    const Vector<T> pushed = cones_.product(target_);  // A H r_d
+    residual_side_ = extend(combine(residuals_.primal, 1, pushed), 1);
+    gap_row_ = extend(combine(residuals_.primal, -1, pushed), -1);
+    per_theta_ = solve_schur(combine(residual_side_, 2, extend(residuals_.image, 0)));
+    theta_pivot_ = complementarity_ + dot(gap_row_, per_theta_) + 2 * dot(residuals_.dual, point_.x) + dual_energy_;
     return std::isfinite(theta_pivot_);
   }
 
   /// The direction straight to the optimum. Its unscaled x is not formed.
   void predict(Direction<T>& direction) {
-    scaled_work_ = -scaled_point_;
-    work_ = -point_.x;
+    set_multiple(-1, cones_.scaled_point(), scaled_target_);
+    set_multiple(-1, point_.x, target_);
     solve(1, -point_.tau * point_.kappa, direction);
   }
 
-  /// The direction to the central point at sigma * mu, corrected for the predictor, which it replaces. It is refined
-  /// until it errs in the constraints by little next to their residual, or by less than `negligible`.
+  /// The direction to the central point at sigma times the current mu, corrected for the predictor, which it replaces.
+  /// An error in the constraints below `negligible` is left alone.
   void correct(T sigma, T negligible, Direction<T>& direction) {
     const T mu = sigma * complementarity_ / static_cast<T>(cones_.degree() + 1);
-    cones_.corrector_target(mu, direction, scaled_work_);
-    cones_.unscale_primal(scaled_work_, work_);
+    cones_.corrector_target(mu, direction, scaled_target_);
+    cones_.unscale_primal(scaled_target_, target_);
     solve(1 - sigma, mu - point_.tau * point_.kappa - direction.tau * direction.kappa, direction);
 
-    const T theta = direction.tau / point_.tau;
     cones_.unscale_primal(direction.scaled_x, direction.x);
-    const Vector<T> wanted = (1 - sigma + theta) * residuals_.primal + theta * residuals_.image;
-    refine(wanted - cones_.product(direction.x), std::max(negligible, largest(residuals_.primal) / 1000), direction);
+    const T theta = direction.tau / point_.tau;
+    Vector<T> error = combine(combine(residuals_.primal, theta - sigma, residuals_.primal), theta, residuals_.image);
+    add_multiple(-1, cones_.product(direction.x), error);
+    refine(std::move(error), std::max(negligible, error_goal()), direction);
   }
 
  private:
+  static constexpr int max_refinements = 4;
+  static constexpr std::size_t max_conjugates = 24;
+
+  /// An error in A dx of this size does not hold the primal residual back.
+  T error_goal() const { return largest(residuals_.primal) / 100; }
+
   /// Appends the dual residual of the free variables, times a factor.
   Vector<T> extend(const Vector<T>& top, T factor) const {
     const auto& free = cones_.free_variables();
@@ -82,94 +79,129 @@ class NewtonSystem {
     return sides;
   }
 
-  /// Takes dy out of z, and finds the scaled x and z that go with it.
+  /// Finds the direction for the current target.
+  void solve(T share, T pair_target, Direction<T>& direction) {
+    Vector<T> sides = extend(cones_.product(target_), 0);
+    set_multiple(-1, sides, sides);
+    Vector<T> unknowns = solve_schur(combine(sides, share, residual_side_));
+    const T gap_side =
+        share * (complementarity_ - dual_energy_) + dot(point_.z, target_) + dot(residuals_.dual, target_);
+    const T theta = (gap_side + pair_target - dot(gap_row_, unknowns)) / theta_pivot_;
+    add_multiple(theta, per_theta_, unknowns);
+    set_multiple(share + theta, residuals_.dual, direction.z);
+    back_substitute(unknowns, direction);
+
+    add_multiple(1, scaled_target_, direction.scaled_x);
+    add_multiple(-theta, cones_.scaled_point(), direction.scaled_x);
+    add_multiple(theta, cones_.scaled_point(), direction.scaled_z);
+    add_multiple(theta, point_.y, direction.y);
+    add_multiple(theta, point_.z, direction.z);
+    direction.tau = theta * point_.tau;
+    direction.kappa = pair_target / point_.tau - theta * point_.kappa;
+  }
+
+  /// Takes A'dy from the direction's z, and finds the scaled x and z that go with the rest.
   void back_substitute(const Vector<T>& unknowns, Direction<T>& direction) {
-    direction.y = unknowns.head(point_.y.size());
+    Index next = point_.y.size();
+    direction.y = unknowns.head(next);
     cones_.subtract_adjoint_product(direction.y, direction.z);
     cones_.scale_dual(direction.z, direction.scaled_z);
-    direction.scaled_x = -direction.scaled_z;
-    Index next = point_.y.size();
+    set_multiple(-1, direction.scaled_z, direction.scaled_x);
     for (const Index i : cones_.free_variables()) {
       direction.scaled_x(i) = unknowns(next++);
       direction.z(i) = 0;
     }
   }
 
-  /// The target is in work_, and scaled in scaled_work_.
-  void solve(T share, T pair_target, Direction<T>& direction) {
-    Vector<T> unknowns = schur_.solve(share * residual_side_ - extend(cones_.product(work_), 0));
-    const T theta = (share * (complementarity_ - dual_energy_) + point_.z.dot(work_) + residuals_.dual.dot(work_) +
-                     pair_target - gap_row_.dot(unknowns)) /
-                    theta_pivot_;
-    unknowns += theta * per_theta_;
-    direction.z = (share + theta) * residuals_.dual;
-    back_substitute(unknowns, direction);
-
-    direction.scaled_x += scaled_work_ - theta * scaled_point_;
-    direction.scaled_z += theta * scaled_point_;
-    for (const Index i : cones_.free_variables()) direction.scaled_z(i) = 0;
-    direction.y += theta * point_.y;
-    direction.z += theta * point_.z;
-    direction.tau = theta * point_.tau;
-    direction.kappa = pair_target / point_.tau - theta * point_.kappa;
+  /// Multiplies by the Schur complement through the cones, which is more accurate than its formed matrix. The direction
+  /// that the unknowns stand for is left in change_.
+  Vector<T> apply(const Vector<T>& unknowns) {
+    change_.z.setZero(cones_.size());
+    back_substitute(unknowns, change_);
+    cones_.unscale_primal(change_.scaled_x, change_.x);
+    return cones_.product(change_.x);
   }
 
-  /// Conjugate gradients on the error in A dx, with the factored Schur complement as preconditioner. The corrections
-  /// are added to dx itself, so their rounding errors shrink with them.
-  void refine(Vector<T> error, T goal, Direction<T>& direction) {
+  Vector<T> solve_schur(const Vector<T>& sides) {
+    Vector<T> unknowns = schur_.solve(sides);
+    if (factor_is_poor_) {
+      Vector<T> error = sides.head(point_.y.size());
+      add_multiple(-1, apply(unknowns), error);
+      add_multiple(1, conjugate_gradients(std::move(error), error_goal(), complementarity_ / 10'000), unknowns);
+    }
+    return unknowns;
+  }
+
+  /// Unknowns that make up for an error in A dx, with the factor as preconditioner. A poor factor is wrong in a few
+  /// directions only, so those found are kept for every solve at this point. Stops at the goal, or when two new
+  /// directions in a row change dx by less than `least_gain` in the squared norm of the scaled space.
+  Vector<T> conjugate_gradients(Vector<T> error, T goal, T least_gain) {
     const Index rows = error.size();
-    T least = largest(error);
-    Vector<T> search;
-    T previous_energy = 0;
-    for (int round = 0, idle = 0; round < max_refinements && idle < 3 && least > goal; ++round) {
-      const Vector<T> preconditioned = schur_.solve(extend(error, 0));
-      const T energy = error.dot(preconditioned.head(rows));
-      if (round == 0) {
-        search = preconditioned;
-        refined_ = direction;
-      } else {
-        search = preconditioned + (energy / previous_energy) * search;
-      }
-      previous_energy = energy;
-      change_.z.setZero(cones_.size());
-      back_substitute(search, change_);
-      cones_.unscale_primal(change_.scaled_x, change_.x);
-      const Vector<T> image = cones_.product(change_.x);
-      const T length = energy / image.dot(change_.y);
-      if (!(length > 0 && length < infinity<T>)) return;
-      error -= length * image;
-      add_multiple(length, change_.x, refined_.x);
-      add_multiple(length, change_.y, refined_.y);
-      add_multiple(length, change_.z, refined_.z);
-      add_multiple(length, change_.scaled_x, refined_.scaled_x);
-      add_multiple(length, change_.scaled_z, refined_.scaled_z);
-      ++idle;
-      if (largest(error) < least) {
-        least = largest(error);
-        direction = refined_;
-        idle = 0;
+    Vector<T> sum = Vector<T>::Zero(residual_side_.size());
+    int small_gains = 0;
+    for (std::size_t k = 0; k < max_conjugates && small_gains < 2; ++k) {
+      const bool is_new = k == conjugates_.size();
+      if (is_new && (largest(error) <= goal || !add_conjugate(error))) break;
+      const T length = dot(error.data(), conjugates_[k].unknowns.data(), rows);
+      add_multiple(length, conjugates_[k].unknowns, sum);
+      add_multiple(-length, conjugates_[k].image, error);
+      small_gains = is_new && length * length < least_gain ? small_gains + 1 : 0;
+    }
+    return sum;
+  }
+
+  bool add_conjugate(const Vector<T>& error) {
+    const Index rows = error.size();
+    Vector<T> unknowns = schur_.solve(extend(error, 0));
+    for (const auto& old : conjugates_)
+      add_multiple(-dot(old.image.data(), unknowns.data(), rows), old.unknowns, unknowns);
+    Vector<T> image = apply(unknowns);
+    const T norm = std::sqrt(dot(image.data(), unknowns.data(), rows));
+    if (!(norm > 0 && norm < infinity<T>)) return false;
+    set_multiple(1 / norm, unknowns, unknowns);
+    set_multiple(1 / norm, image, image);
+    conjugates_.push_back({std::move(unknowns), std::move(image)});
+    return true;
+  }
+
+  /// Corrections are added to dx itself, never recomputed from dy, so their rounding errors shrink with them.
+  void refine(Vector<T> error, T goal, Direction<T>& direction) {
+    for (int round = 0; round < max_refinements && largest(error) > goal; ++round) {
+      const Vector<T> unknowns = round == 0 ? schur_.solve(extend(error, 0)) : conjugate_gradients(error, goal, 0);
+      Vector<T> rest = combine(error, -1, apply(unknowns));
+      if (largest(rest) > std::max(goal, largest(error) / 10)) factor_is_poor_ = true;
+      if (largest(rest) < largest(error)) {
+        error.swap(rest);
+        add_multiple(1, change_.x, direction.x);
+        add_multiple(1, change_.y, direction.y);
+        add_multiple(1, change_.z, direction.z);
+        add_multiple(1, change_.scaled_x, direction.scaled_x);
+        add_multiple(1, change_.scaled_z, direction.scaled_z);
+      } else if (round > 0) {
+        return;
       }
     }
   }
 
-  static void add_multiple(T factor, const Vector<T>& change, Vector<T>& sum) { sum += factor * change; }
-
-  static constexpr int max_refinements = 12;
+  struct Conjugate {
+    Vector<T> unknowns, image;
+  };
 
   ProductCone<T>& cones_;
   const Point<T>& point_;
-  const Vector<T>& scaled_point_;
   const Residuals<T>& residuals_;
 
   SchurSystem<T> schur_;
+  bool factor_is_poor_ = false;  // once it is, later ones are too
+  std::vector<Conjugate> conjugates_;
   Vector<T> residual_side_;  // the Schur system's right side for a share of 1
   Vector<T> per_theta_;      // its solution for theta = 1
   Vector<T> gap_row_;        // the gap equation's coefficients of those unknowns
   T theta_pivot_ = 1;        // and of theta
   T dual_energy_ = 0;        // r_d' H r_d
-  T complementarity_ = 0;    // x'z + tau kappa
-  Vector<T> work_, scaled_work_;
-  Direction<T> change_, refined_;
+  T complementarity_ = 0;
+  Vector<T> target_, scaled_target_;
+  Direction<T> change_;
 };
 
 }  // namespace crbeam::sdp::detail

@@ -32,34 +32,39 @@ void merge_entries(std::vector<Entry<T>>& entries) {
   entries.resize(kept);
 }
 
+/// What one unit of the normalised problem is in the caller's.
+struct Units {
+  std::vector<Wide> rows;  // the norm of each A_i
+  Wide cost = 0;           // the norm of C
+  Wide primal = 0;         // the unit of X
+
+  Wide objective() const { return cost * primal; }
+};
+
 /// The problem with every A_i and C of unit norm, and the largest right side of unit size.
 template <class T>
 struct Normalized {
   std::vector<BlockData<T>> blocks;  // entries merged; factors of unit length
   Vector<T> rhs;
-  std::vector<Wide> norms;  // of the objective, then of each constraint
-  Wide primal_unit = 0;     // the caller's X over ours
+  Units units;
 
-  explicit Normalized(const Problem<T>& problem)
-      : blocks(problem.blocks()), rhs(problem.constraint_count()), norms(problem.constraint_count() + 1) {
+  explicit Normalized(const Problem<T>& problem) : blocks(problem.blocks()), rhs(problem.constraint_count()) {
+    units.rows.resize(problem.constraint_count());
     for (auto& block : blocks) {
       merge_entries(block.entries);
       for (const auto& entry : block.entries) norm(entry.row) += (entry.i == entry.j ? 1 : 2) * square(entry.value);
-      for (const auto& term : block.rank_ones) {
-        const Wide size = term.weight * squared_length(term);
-        norm(term.row) += size * size;
-      }
+      for (const auto& term : block.rank_ones) norm(term.row) += square(term.weight * squared_length(term));
     }
-    for (Wide& value : norms) value = std::sqrt(value);
-    if (norms[0] == 0) norms[0] = 1;
+    units.cost = units.cost > 0 ? std::sqrt(units.cost) : 1;
     for (Index i = 0; i < rhs.size(); ++i) {
-      if (norm(i) > 0) primal_unit = std::max(primal_unit, std::abs(problem.rhs()[i]) / norm(i));
+      norm(i) = std::sqrt(norm(i));
+      if (norm(i) > 0) units.primal = std::max(units.primal, std::abs(problem.rhs()[i]) / norm(i));
     }
-    if (primal_unit == 0) primal_unit = 1;
+    if (units.primal == 0) units.primal = 1;
     for (Index i = 0; i < rhs.size(); ++i) {
       // An empty row is a contradiction however small its right side, unless that is zero.
-      if (norm(i) == 0) norm(i) = problem.rhs()[i] == 0 ? 1 : std::abs(problem.rhs()[i]) / primal_unit;
-      rhs(i) = static_cast<T>(problem.rhs()[i] / norm(i) / primal_unit);
+      if (norm(i) == 0) norm(i) = problem.rhs()[i] == 0 ? 1 : std::abs(problem.rhs()[i]) / units.primal;
+      rhs(i) = static_cast<T>(problem.rhs()[i] / norm(i) / units.primal);
     }
     for (auto& block : blocks) {
       for (auto& entry : block.entries) entry.value = divide(entry.value, norm(entry.row));
@@ -72,7 +77,7 @@ struct Normalized {
   }
 
  private:
-  Wide& norm(Index row) { return norms[row + 1]; }
+  Wide& norm(Index row) { return row == objective.index ? units.cost : units.rows[row]; }
 
   static Wide square(Complex<Wide> value) { return real_dot(value, value); }
 

@@ -1,7 +1,9 @@
 // All blocks side by side in one real vector, with the cost and the constraint operator on it.
 #pragma once
 
+#include <crbeam/sdp/embedding.hpp>
 #include <crbeam/sdp/free_cone.hpp>
+#include <crbeam/sdp/large_semidefinite_cone.hpp>
 #include <crbeam/sdp/nonnegative_cone.hpp>
 #include <crbeam/sdp/second_order_cone.hpp>
 #include <crbeam/sdp/semidefinite_cone.hpp>
@@ -13,25 +15,13 @@
 
 namespace crbeam::sdp::detail {
 
-/// A point of the homogeneous embedding, or a change of one. It stands for (x, y, z) / tau.
-template <class T>
-struct Point {
-  Vector<T> x, y, z;
-  T tau = 1;
-  T kappa = 1;
-};
-
-template <class T>
-struct Direction : Point<T> {
-  Vector<T> scaled_x, scaled_z;
-};
-
 /// Each operation is that of ConeBlock, on every block.
 template <class T>
 class ProductCone {
  public:
   /// The blocks are normalised.
-  ProductCone(std::vector<BlockData<T>> blocks, Index rows) : rows_(rows) {
+  ProductCone(std::vector<BlockData<T>> blocks, Index rows, T tolerance)
+      : rows_(rows), needs_accuracy_(tolerance < std::sqrt(epsilon<T>) / 10) {
     Index size = 0;
     Index free_count = 0;
     for (const auto& block : blocks) {
@@ -40,6 +30,7 @@ class ProductCone {
       if (block.cone == Cone::free) free_count += block.size;
     }
     cost_.setZero(size);
+    scaled_point_.resize(size);
     free_columns_.setZero(rows, free_count);
     for (std::size_t k = 0; k < blocks.size(); ++k) {
       BlockData<T> block = std::move(blocks[k]);
@@ -59,6 +50,7 @@ class ProductCone {
   Index size() const { return cost_.size(); }
   Index degree() const { return degree_; }
   const Vector<T>& cost() const { return cost_; }
+  const Vector<T>& scaled_point() const { return scaled_point_; }
   const std::vector<Placement>& placements() const { return placements_; }
   /// Where the free variables are, and their columns of the constraints.
   const std::vector<Index>& free_variables() const { return free_; }
@@ -79,7 +71,8 @@ class ProductCone {
 
   /// out -= A'y
   void subtract_adjoint_product(const Vector<T>& y, Vector<T>& out) {
-    const Vector<T> negated = -y;
+    Vector<T> negated;
+    set_multiple(-1, y, negated);
     for (const auto& [cone, offset] : members_) cone->add_adjoint_product(negated, &out(offset));
   }
 
@@ -88,10 +81,9 @@ class ProductCone {
     for (const auto& member : members_) member.cone->add_schur(schur);
   }
 
-  bool update_scaling(const Point<T>& point, Vector<T>& scaled_point) {
-    scaled_point.resize(size());
+  bool update_scaling(const Point<T>& point) {
     for (const auto& [cone, offset] : members_) {
-      if (!cone->update_scaling(&point.x(offset), &point.z(offset), &scaled_point(offset))) return false;
+      if (!cone->update_scaling(&point.x(offset), &point.z(offset), &scaled_point_(offset))) return false;
     }
     return true;
   }
@@ -126,16 +118,23 @@ class ProductCone {
     return {&direction.z(offset), &direction.scaled_x(offset), &direction.scaled_z(offset)};
   }
 
-  static std::unique_ptr<ConeBlock<T>> make_cone(const BlockData<T>& block) {
+  /// HKM scaling is the faster on large blocks, and Nesterov-Todd scaling gains about two more digits.
+  template <class Scalar>
+  std::unique_ptr<ConeBlock<T>> make_matrix_cone(const BlockData<T>& block) const {
+    if (block.size > 48 && !needs_accuracy_) return std::make_unique<LargeSemidefiniteCone<Scalar>>(block);
+    return std::make_unique<SemidefiniteCone<Scalar>>(block);
+  }
+
+  std::unique_ptr<ConeBlock<T>> make_cone(const BlockData<T>& block) const {
     switch (block.cone) {
       case Cone::nonnegative:
         return std::make_unique<NonnegativeCone<T>>(block);
       case Cone::second_order:
         return std::make_unique<SecondOrderCone<T>>(block);
       case Cone::symmetric:
-        return std::make_unique<SemidefiniteCone<T>>(block);
+        return make_matrix_cone<T>(block);
       case Cone::hermitian:
-        return std::make_unique<SemidefiniteCone<Complex<T>>>(block);
+        return make_matrix_cone<Complex<T>>(block);
       case Cone::free:
         break;
     }
@@ -176,10 +175,11 @@ class ProductCone {
   }
 
   Index rows_;
+  bool needs_accuracy_;
   Index degree_ = 0;
   std::vector<Placement> placements_;
   std::vector<Member> members_;
-  Vector<T> cost_;
+  Vector<T> cost_, scaled_point_;
   std::vector<Index> free_;
   Matrix<T> free_columns_;
 };

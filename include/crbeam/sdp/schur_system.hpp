@@ -29,15 +29,8 @@ class ShiftedCholesky {
   }
 
   void solve_in_place(T* x) const {
-    const Index n = factor_.rows();
-    Eigen::Map<Vector<T>> v(x, n);
-    for (Index j = 0; j < n; ++j) {
-      v(j) /= factor_(j, j);
-      v.tail(n - j - 1) -= v(j) * factor_.col(j).tail(n - j - 1);
-    }
-    for (Index j = n - 1; j >= 0; --j) {
-      v(j) = (v(j) - factor_.col(j).tail(n - j - 1).dot(v.tail(n - j - 1))) / factor_(j, j);
-    }
+    solve_lower(factor_, x);
+    solve_lower_adjoint(factor_, x);
   }
 
  private:
@@ -69,20 +62,21 @@ class SchurSystem {
     if (free.cols() == 0) return schur_.factor();
 
     // M alone is singular when a row holds only free variables. Adding F D F' changes no solution.
-    const Matrix<T> free_transposed = free.transpose();
+    Matrix<T> free_transposed;
+    take_adjoint(free, free_transposed);
     weighted_free_ = free;
     for (Index k = 0; k < free.cols(); ++k) {
       T weight = infinity<T>;
       for (Index i = 0; i < free.rows(); ++i) {
         if (free(i, k) != 0 && schur(i, i) > 0) weight = std::min(weight, schur(i, i) / (free(i, k) * free(i, k)));
       }
-      if (weight < infinity<T>) weighted_free_.col(k) *= weight;
+      for (Index i = 0; i < free.rows() && weight < infinity<T>; ++i) weighted_free_(i, k) *= weight;
     }
     multiply(weighted_free_, free_transposed, solved_free_);
-    schur += solved_free_;
+    add_multiple(1, solved_free_.data(), schur.data(), schur.size());
     if (!schur_.factor()) return false;
     solved_free_ = free;
-    for (Index k = 0; k < free.cols(); ++k) schur_.solve_in_place(solved_free_.col(k).data());
+    for (Index k = 0; k < free.cols(); ++k) schur_.solve_in_place(solved_free_.data() + k * free.rows());
     multiply(free_transposed, solved_free_, border_.matrix());
     return border_.factor();
   }
@@ -90,12 +84,14 @@ class SchurSystem {
   Vector<T> solve(Vector<T> sides) const {
     const Index free_count = solved_free_.cols();
     const Index rows = sides.size() - free_count;
-    T* bottom = sides.data() + rows;
-    for (Index k = 0; k < free_count; ++k) sides.head(rows) += bottom[k] * weighted_free_.col(k);
-    for (Index k = 0; k < free_count; ++k) bottom[k] = solved_free_.col(k).dot(sides.head(rows)) - bottom[k];
-    schur_.solve_in_place(sides.data());
+    T* top = sides.data();
+    T* bottom = top + rows;
+    const auto column = [rows](const Matrix<T>& matrix, Index k) { return matrix.data() + k * rows; };
+    for (Index k = 0; k < free_count; ++k) add_multiple(bottom[k], column(weighted_free_, k), top, rows);
+    for (Index k = 0; k < free_count; ++k) bottom[k] = dot(column(solved_free_, k), top, rows) - bottom[k];
+    schur_.solve_in_place(top);
     border_.solve_in_place(bottom);
-    for (Index k = 0; k < free_count; ++k) sides.head(rows) -= bottom[k] * solved_free_.col(k);
+    for (Index k = 0; k < free_count; ++k) add_multiple(-bottom[k], column(solved_free_, k), top, rows);
     return sides;
   }
 

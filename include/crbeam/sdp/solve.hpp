@@ -1,15 +1,14 @@
 // The primal-dual interior-point method: Mehrotra's predictor and corrector on the homogeneous self-dual embedding.
 #pragma once
 
+#include <crbeam/sdp/monitor.hpp>
 #include <crbeam/sdp/newton_system.hpp>
 #include <crbeam/sdp/normalize.hpp>
 #include <crbeam/sdp/problem.hpp>
 #include <crbeam/sdp/solution.hpp>
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
-#include <optional>
 #include <utility>
 
 namespace crbeam::sdp {
@@ -19,123 +18,101 @@ template <class T>
 class InteriorPoint {
  public:
   InteriorPoint(const Problem<T>& problem, const Settings<T>& settings)
-      : settings_(settings),
+      : tolerance_(settings.tolerance),
         data_(problem),
-        cones_(std::move(data_.blocks), problem.constraint_count()),
-        newton_(cones_, point_, scaled_point_, residuals_) {}
+        monitor_(settings, data_.units),
+        cones_(std::move(data_.blocks), problem.constraint_count(), settings.tolerance),
+        newton_(cones_, point_, residuals_) {}
 
   Solution<T> run() {
-    point_.x = point_.z = cones_.identity();
-    point_.y.setZero(data_.rhs.size());
-    cones_.update_scaling(point_, scaled_point_);
+    start();
+    for (T step = 0;;) {
+      update_residuals();
+      if (const auto status = monitor_.judge(point_, residuals_, step)) return finish(*status);
+      if (!newton_.factor()) break;
 
-    for (;; ++progress_.iteration) {
-      measure();
-      if (const auto status = verdict()) return finish(*status);
-      if (!newton_.factor()) return finish(stalled());
-
+      // The further the predictor gets, the less centring is needed and the closer to the boundary a step may end.
       newton_.predict(direction_);
       const T reach = max_step(1);
-      const T sigma = std::pow(1 - reach, T(3));
-
-      newton_.correct(sigma, settings_.tolerance * point_.tau / 100, direction_);
+      const T sigma = (1 - reach) * (1 - reach);
       const T caution = T(0.9) + T(0.09) * reach;
-      if (!advance(caution * max_step(1 / caution))) return finish(stalled());
+
+      newton_.correct(sigma, tolerance_ * point_.tau / 100, direction_);
+      step = advance(caution * max_step(1 / caution));
+      if (step == 0) break;
     }
+    return finish(monitor_.final_status());
   }
 
  private:
+  /// A central point. Dual solutions tend to be well above unit size, and a start that is too large costs less.
+  void start() {
+    constexpr T dual_size = 30;
+    point_.x = cones_.identity();
+    point_.y.setZero(data_.rhs.size());
+    set_multiple(dual_size, point_.x, point_.z);
+    point_.kappa = dual_size;
+    cones_.update_scaling(point_);
+  }
+
+  void update_residuals() {
+    residuals_.image = cones_.product(point_.x);
+    set_multiple(-1, residuals_.image, residuals_.primal);
+    add_multiple(point_.tau, data_.rhs, residuals_.primal);
+    set_multiple(-1, point_.z, residuals_.dual);
+    cones_.subtract_adjoint_product(point_.y, residuals_.dual);
+    residuals_.ray = largest(residuals_.dual);
+    add_multiple(point_.tau, cones_.cost(), residuals_.dual);
+    residuals_.primal_objective = dot(cones_.cost(), point_.x);
+    residuals_.dual_objective = dot(data_.rhs, point_.y);
+  }
+
   T max_step(T limit) {
     if (direction_.tau < 0) limit = std::min(limit, -point_.tau / direction_.tau);
     if (direction_.kappa < 0) limit = std::min(limit, -point_.kappa / direction_.kappa);
     return cones_.max_step(direction_, limit);
   }
 
-  /// Takes the step, or a shorter one if rounding puts its end outside the cones.
-  bool advance(T step) {
-    for (int attempt = 0; attempt < 4; ++attempt, step *= T(0.7)) {
-      trial_.x = point_.x + step * direction_.x;
-      trial_.y = point_.y + step * direction_.y;
-      trial_.z = point_.z + step * direction_.z;
-      trial_.tau = point_.tau + step * direction_.tau;
-      trial_.kappa = point_.kappa + step * direction_.kappa;
-      if (trial_.tau > 0 && trial_.kappa > 0 && cones_.update_scaling(trial_, scaled_point_)) {
+  /// Takes the step, or a shorter one if its end turns out to lie outside the cones. Returns the step taken.
+  T advance(T step) {
+    for (int attempt = 0; attempt < 6; ++attempt, step *= T(0.7)) {
+      trial_ = point_;
+      add_multiple(step, direction_.x, trial_.x);
+      add_multiple(step, direction_.y, trial_.y);
+      add_multiple(step, direction_.z, trial_.z);
+      trial_.tau += step * direction_.tau;
+      trial_.kappa += step * direction_.kappa;
+      if (trial_.tau > 0 && trial_.kappa > 0 && cones_.update_scaling(trial_)) {
         std::swap(point_, trial_);
-        progress_.step = step;
-        return true;
+        return step;
       }
     }
-    return false;
+    return 0;
   }
 
-  void measure() {
-    const auto& [x, y, z, tau, kappa] = point_;
-    residuals_.image = cones_.product(x);
-    residuals_.primal = tau * data_.rhs - residuals_.image;
-    residuals_.dual = -z;
-    cones_.subtract_adjoint_product(y, residuals_.dual);
-    cost_ = cones_.cost().dot(x);
-    gain_ = data_.rhs.dot(y);
-    dual_ray_error_ = gain_ > 0 ? largest(residuals_.dual) / gain_ : infinity<T>;
-    primal_ray_error_ = cost_ < 0 ? largest(residuals_.image) / -cost_ : infinity<T>;
-    residuals_.dual += tau * cones_.cost();
-
-    const Wide unit = data_.primal_unit * data_.norms[0];
-    const T floor = static_cast<T>(std::min(Wide(1), 1 / unit));
-    progress_.primal_objective = static_cast<T>(unit * cost_ / tau);
-    progress_.dual_objective = static_cast<T>(unit * gain_ / tau);
-    progress_.gap =
-        std::max(std::abs(cost_ - gain_), x.dot(z) / tau) / std::max({floor * tau, std::abs(cost_), std::abs(gain_)});
-    progress_.primal_residual = largest(residuals_.primal) / tau;
-    progress_.dual_residual = largest(residuals_.dual) / tau;
-    progress_.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-    if (settings_.on_iteration) settings_.on_iteration(progress_);
-
-    const T error = std::max({progress_.gap, progress_.primal_residual, progress_.dual_residual});
-    const T ray_error = std::min(primal_ray_error_, dual_ray_error_);
-    idle_ = error < T(0.8) * best_error_ || ray_error < T(0.8) * best_ray_error_ ? 0 : idle_ + 1;
-    best_ray_error_ = std::min(best_ray_error_, ray_error);
-    if (error < best_error_ || progress_.iteration == 0) {
-      best_error_ = error;
-      best_ = point_;
-      best_quality_ = progress_;
-    }
-  }
-
-  std::optional<Status> verdict() const {
-    if (best_error_ <= settings_.tolerance) return Status::optimal;
-    if (dual_ray_error_ <= settings_.infeasibility_tolerance) return Status::primal_infeasible;
-    if (primal_ray_error_ <= settings_.infeasibility_tolerance) return Status::dual_infeasible;
-    if (idle_ >= (best_error_ <= settings_.reduced_tolerance ? 4 : 15)) return stalled();
-    if (progress_.iteration >= settings_.max_iterations) return Status::iteration_limit;
-    if (progress_.seconds >= settings_.time_limit) return Status::time_limit;
-    return std::nullopt;
-  }
-
-  Status stalled() const {
-    return best_error_ <= settings_.reduced_tolerance ? Status::near_optimal : Status::numerical_failure;
-  }
-
+  /// Takes the best iterate, or the ray, back to the caller's units.
   Solution<T> finish(Status status) {
     Solution<T> solution;
+    const Units& units = data_.units;
     Wide primal_factor = not_a_number<Wide>;
     Wide dual_factor = not_a_number<Wide>;
     if (status == Status::primal_infeasible) {
-      dual_factor = 1 / (gain_ * data_.primal_unit);
+      dual_factor = 1 / (units.primal * residuals_.dual_objective);
     } else if (status == Status::dual_infeasible) {
-      primal_factor = -1 / (cost_ * data_.norms[0]);
+      primal_factor = -1 / (units.cost * residuals_.primal_objective);
     } else {
-      std::swap(point_, best_);
-      static_cast<Quality<T>&>(solution) = best_quality_;
-      primal_factor = data_.primal_unit / point_.tau;
-      dual_factor = data_.norms[0] / point_.tau;
+      std::swap(point_, monitor_.best());
+      static_cast<Quality<T>&>(solution) = monitor_.best_quality();
+      primal_factor = units.primal / point_.tau;
+      dual_factor = units.cost / point_.tau;
     }
-    for (T& value : point_.x) value = static_cast<T>(value * primal_factor);
-    for (T& value : point_.z) value = static_cast<T>(value * dual_factor);
-    for (Index i = 0; i < point_.y.size(); ++i)
-      point_.y(i) = static_cast<T>(point_.y(i) * dual_factor / data_.norms[i + 1]);
+    for (Index i = 0; i < point_.x.size(); ++i) {
+      point_.x(i) = static_cast<T>(point_.x(i) * primal_factor);
+      point_.z(i) = static_cast<T>(point_.z(i) * dual_factor);
+    }
+    for (Index i = 0; i < point_.y.size(); ++i) point_.y(i) = static_cast<T>(point_.y(i) * dual_factor / units.rows[i]);
     solution.status = status;
-    solution.iterations = progress_.iteration;
+    solution.iterations = monitor_.iterations();
     solution.blocks_ = cones_.placements();
     solution.x_ = std::move(point_.x);
     solution.y = std::move(point_.y);
@@ -143,27 +120,34 @@ class InteriorPoint {
     return solution;
   }
 
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-  const Settings<T>& settings_;
+  T tolerance_;
   Normalized<T> data_;
+  Monitor<T> monitor_;
   ProductCone<T> cones_;
-  Point<T> point_, trial_, best_;
-  Vector<T> scaled_point_;
+  Point<T> point_, trial_;
   Residuals<T> residuals_;
   NewtonSystem<T> newton_;
   Direction<T> direction_;
-  Progress<T> progress_;
-  Quality<T> best_quality_;
-  T cost_ = 0, gain_ = 0, primal_ray_error_ = 0, dual_ray_error_ = 0;
-  T best_error_ = infinity<T>, best_ray_error_ = infinity<T>;
-  int idle_ = 0;
 };
+
+template <class T>
+void validate(const Settings<T>& settings) {
+  for (const auto& [name, value] :
+       {std::pair("tolerance", settings.tolerance), std::pair("reduced_tolerance", settings.reduced_tolerance),
+        std::pair("infeasibility_tolerance", settings.infeasibility_tolerance)}) {
+    require(value >= 0 && value < 1, "settings.", name, " is ", value, "; it must be at least 0 and below 1");
+  }
+  require(settings.max_iterations >= 0, "settings.max_iterations is ", settings.max_iterations,
+          "; it must not be negative");
+  require(settings.time_limit >= 0, "settings.time_limit is ", settings.time_limit, "; it must not be negative");
+}
 
 }  // namespace detail
 
 /// Solves the problem and its dual. Every outcome of the mathematics is a status; only bad settings throw InvalidInput.
 template <class T>
 Solution<T> solve(const Problem<T>& problem, const Settings<T>& settings = {}) {
+  detail::validate(settings);
   return detail::InteriorPoint<T>(problem, settings).run();
 }
 

@@ -30,8 +30,6 @@ class VectorCone : public ConeBlock<T> {
 
  protected:
   Index size() const { return size_; }
-  Eigen::Map<Vector<T>> view(T* x) const { return {x, size_}; }
-  Eigen::Map<const Vector<T>> view(const T* x) const { return {x, size_}; }
 
   /// Adds weight * a a' to the lower triangle, for one column a of the constraints.
   void add_column_square(Index column, T weight, Matrix<T>& schur) const {

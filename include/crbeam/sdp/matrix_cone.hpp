@@ -1,0 +1,38 @@
+// The constraint terms that the two scalings of a semidefinite block share.
+#pragma once
+
+#include <crbeam/sdp/cone.hpp>
+#include <crbeam/sdp/matrix_schur.hpp>
+
+namespace crbeam::sdp::detail {
+
+template <class Scalar>
+class MatrixCone : public ConeBlock<Real<Scalar>> {
+ public:
+  using T = Real<Scalar>;
+
+  explicit MatrixCone(const BlockData<T>& data) : terms_(data), schur_(terms_) {}
+
+  Index degree() const final { return terms_.order; }
+  void set_identity(T* x) const final {
+    for (Index i = 0; i < terms_.order; ++i) square(x)(i, i) = 1;
+  }
+
+  void add_product(const T* x, Vector<T>& rows) final { terms_.add_product(square(x), rows); }
+  void add_adjoint_product(const Vector<T>& y, T* out) final { terms_.add_adjoint_product(y, square(out)); }
+
+ protected:
+  View<Scalar> square(T* reals) const { return view(reinterpret_cast<Scalar*>(reals), terms_.order, terms_.order); }
+  View<const Scalar> square(const T* reals) const {
+    return view(reinterpret_cast<const Scalar*>(reals), terms_.order, terms_.order);
+  }
+
+  const MatrixTerms<Scalar>& terms() const { return terms_; }
+  void add_pairs(const typename MatrixSchur<Scalar>::Scaling& scaling, Matrix<T>& schur) { schur_.add(scaling, schur); }
+
+ private:
+  MatrixTerms<Scalar> terms_;
+  MatrixSchur<Scalar> schur_;
+};
+
+}  // namespace crbeam::sdp::detail
