@@ -16,7 +16,7 @@ add_library(crbeam_test_main OBJECT support/main.cpp)
 target_link_libraries(crbeam_test_main PUBLIC crbeam::crbeam doctest::doctest Threads::Threads)
 target_include_directories(crbeam_test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(crbeam_test_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
-# Eigen's assertions stay on, and -O1 compiles in about half the time of -O3.
+# Eigen's assertions stay on, and -O1 compiles sooner than -O3.
 target_compile_options(crbeam_test_main PUBLIC -UNDEBUG $<$<NOT:$<CONFIG:Debug>>:-O1>)
 
 foreach(folder IN ITEMS core sdp model design simulation io soak)
