@@ -4,8 +4,6 @@
 
 #include <crbeam/sdp/scalar.hpp>
 
-#include <Eigen/Cholesky>
-
 #include <algorithm>
 #include <cmath>
 
@@ -59,7 +57,11 @@ void multiply(const Matrix<Scalar>& left, const Matrix<Scalar>& right, Matrix<Sc
 /// out += factor * x
 template <class Scalar>
 void add_multiple(Given<Scalar> factor, const Scalar* x, Scalar* out, Index size) {
-  Column<Scalar>(out, size) += factor * ConstColumn<Scalar>(x, size);
+  if (size > 16) {
+    Column<Scalar>(out, size) += factor * ConstColumn<Scalar>(x, size);
+  } else {  // too short to repay the search for an aligned start
+    for (Index i = 0; i < size; ++i) out[i] += times(factor, x[i]);
+  }
 }
 
 /// a^H b
@@ -128,62 +130,6 @@ void take_adjoint(const Matrix<Scalar>& matrix, Matrix<Scalar>& out) {
   for (Index j = 0; j < out.cols(); ++j) {
     for (Index i = 0; i < out.rows(); ++i) out(i, j) = conj(matrix(j, i));
   }
-}
-
-/// Overwrites the lower triangle with its Cholesky factor and leaves the rest. False unless it is positive definite.
-template <class Scalar>
-bool cholesky(Matrix<Scalar>& matrix) {
-  if (Eigen::internal::llt_inplace<Scalar, Eigen::Lower>::blocked(matrix) >= 0) return false;
-  return matrix.size() == 0 || std::isfinite(std::real(matrix(matrix.size() - 1)));  // a NaN spreads to the last pivot
-}
-
-/// Writes the Cholesky factor of a matrix of the factor's size, with zeros above the diagonal.
-template <class Scalar>
-bool cholesky(const Scalar* matrix, Matrix<Scalar>& factor) {
-  std::copy_n(matrix, factor.size(), factor.data());
-  for (Index j = 1; j < factor.cols(); ++j) std::fill_n(&factor(0, j), j, Scalar(0));
-  return cholesky(factor);
-}
-
-/// x = L^-1 x for a Cholesky factor L.
-template <class Scalar>
-void solve_lower(const Matrix<Scalar>& factor, Scalar* x) {
-  const Index n = factor.rows();
-  for (Index j = 0; j < n; ++j) {
-    x[j] /= std::real(factor(j, j));
-    add_multiple(-x[j], &factor(j, j) + 1, x + j + 1, n - j - 1);
-  }
-}
-
-/// x = L^-H x
-template <class Scalar>
-void solve_lower_adjoint(const Matrix<Scalar>& factor, Scalar* x) {
-  const Index n = factor.rows();
-  for (Index j = n - 1; j >= 0; --j) {
-    x[j] = (x[j] - dot(&factor(j, j) + 1, x + j + 1, n - j - 1)) / std::real(factor(j, j));
-  }
-}
-
-/// Inverts a Cholesky factor in place, by halves, with scratch of the same size. Zeros must lie above the diagonal.
-template <class Scalar>
-void invert_lower(View<Scalar> factor, View<Scalar> scratch) {
-  const Index top = factor.rows / 2;
-  const Index bottom = factor.rows - top;
-  if (top == 0) {
-    factor(0, 0) = 1 / std::real(factor(0, 0));
-    return;
-  }
-  const auto first = factor.block(0, 0, top, top);
-  const auto second = factor.block(top, top, bottom, bottom);
-  const auto corner = factor.block(top, 0, bottom, top);
-  const auto half = scratch.block(0, 0, bottom, top);
-  invert_lower(first, scratch);
-  invert_lower(second, scratch);
-  multiply(corner, first, half);
-  for (Index j = 0; j < top; ++j) {
-    for (Index i = 0; i < bottom; ++i) half(i, j) = -half(i, j);
-  }
-  multiply(second, half, corner);
 }
 
 }  // namespace crbeam::sdp::detail

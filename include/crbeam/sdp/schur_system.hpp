@@ -1,6 +1,7 @@
 // Factors and solves the Schur complement system, bordered by the columns of the free variables.
 #pragma once
 
+#include <crbeam/sdp/cholesky.hpp>
 #include <crbeam/sdp/product_cone.hpp>
 
 #include <algorithm>

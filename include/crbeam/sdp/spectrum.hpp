@@ -1,7 +1,7 @@
 // Eigenvalues of Hermitian matrices through a real tridiagonal form.
 #pragma once
 
-#include <crbeam/sdp/dense.hpp>
+#include <crbeam/sdp/cholesky.hpp>
 
 #include <Eigen/Eigenvalues>
 
@@ -71,8 +71,8 @@ class Spectrum {
       multiply(view(matrix).block(k + 1, k + 1, size, size), view(v, size, 1), view(w, size, 1));
       add_multiple(-std::real(dot(v, w, size)) / 2, v, w, size);
       for (Index j = 0; j < size; ++j) {
-        Column<Scalar>(&matrix(k + 1, k + 1 + j), size) -=
-            conj(w[j]) * ConstColumn<Scalar>(v, size) + conj(v[j]) * ConstColumn<Scalar>(w, size);
+        add_multiple(-conj(w[j]), v, &matrix(k + 1, k + 1 + j), size);
+        add_multiple(-conj(v[j]), w, &matrix(k + 1, k + 1 + j), size);
       }
     }
     for (Index k = 0; k < n_; ++k) form_.diagonal(k) = std::real(matrix(k, k));
