@@ -8,14 +8,15 @@
 
 namespace crbeam::sdp::detail {
 
-/// Factors the columns of a tall panel one by one. Its top square lies on the diagonal.
+/// Factors the columns of a tall panel one by one. Its top square lies on the diagonal. If least_pivot is
+/// positive, smaller pivots turn infinite, which takes their rows out of the factor and out of every solve.
 template <class Scalar>
-bool factor_columns(View<Scalar> panel) {
+bool factor_columns(View<Scalar> panel, Real<Scalar> least_pivot) {
   for (Index j = 0; j < panel.cols; ++j) {
     for (Index k = 0; k < j; ++k) add_multiple(-conj(panel(j, k)), &panel(j, k), &panel(j, j), panel.rows - j);
     const Real<Scalar> pivot = std::real(panel(j, j));
-    if (!(pivot > 0 && pivot < infinity<Real<Scalar>>)) return false;
-    const Real<Scalar> root = std::sqrt(pivot);
+    if (!std::isfinite(pivot) || (pivot <= 0 && least_pivot == 0)) return false;
+    const Real<Scalar> root = pivot > least_pivot ? std::sqrt(pivot) : infinity<Real<Scalar>>;
     const Real<Scalar> inverse = 1 / root;
     panel(j, j) = root;
     for (Index i = j + 1; i < panel.rows; ++i) panel(i, j) *= inverse;
@@ -25,8 +26,8 @@ bool factor_columns(View<Scalar> panel) {
 
 /// The same in narrower panels, each brought up to date by one product with all columns to its left.
 template <class Scalar>
-bool factor_panels(View<Scalar> panel) {
-  if (panel.cols <= 8 || panel.rows <= 24) return factor_columns(panel);
+bool factor_panels(View<Scalar> panel, Real<Scalar> least_pivot) {
+  if (panel.cols <= 8 || panel.rows <= 24) return factor_columns(panel, least_pivot);
   const Index stride = panel.cols > 128 ? 64 : 8;
   Matrix<Scalar> adjoint(panel.cols, stride);
   Matrix<Scalar> update(panel.rows, stride);
@@ -40,7 +41,7 @@ bool factor_panels(View<Scalar> panel) {
                view(update).block(0, 0, next.rows, next.cols));
       for (Index j = 0; j < next.cols; ++j) add_multiple(Scalar(-1), &update(j, j), &next(j, j), next.rows - j);
     }
-    if (!factor_panels(next)) return false;
+    if (!factor_panels(next, least_pivot)) return false;
   }
   return true;
 }
@@ -48,7 +49,7 @@ bool factor_panels(View<Scalar> panel) {
 /// Overwrites the lower triangle with its Cholesky factor and leaves the rest. False unless it is positive definite.
 template <class Scalar>
 bool cholesky(Matrix<Scalar>& matrix) {
-  return factor_panels(view(matrix));
+  return factor_panels(view(matrix), 0);
 }
 
 /// Writes the Cholesky factor of a matrix of the factor's size, with zeros above the diagonal.

@@ -132,4 +132,15 @@ void take_adjoint(const Matrix<Scalar>& matrix, Matrix<Scalar>& out) {
   }
 }
 
+/// sum += left * right^H
+template <class Scalar>
+void add_outer_products(const Matrix<Scalar>& left, const Matrix<Scalar>& right, Matrix<Scalar>& sum) {
+  if (left.size() == 0) return;
+  Matrix<Scalar> adjoint;
+  Matrix<Scalar> product;
+  take_adjoint(right, adjoint);
+  multiply(left, adjoint, product);
+  add_multiple(Scalar(1), product.data(), sum.data(), sum.size());
+}
+
 }  // namespace crbeam::sdp::detail

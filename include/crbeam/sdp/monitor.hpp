@@ -54,7 +54,7 @@ class Monitor {
     return unless_optimal(Status::numerical_failure);
   }
 
-  int iterations() const { return iteration_; }
+  int iterations() const { return std::max(iteration_, 0); }
   Point<T>& best() { return best_; }
   const Quality<T>& best_quality() const { return best_quality_; }
 

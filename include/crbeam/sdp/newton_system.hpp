@@ -25,6 +25,9 @@ class NewtonSystem {
   NewtonSystem(ProductCone<T>& cones, const Point<T>& point, const Residuals<T>& residuals)
       : cones_(cones), point_(point), residuals_(residuals) {}
 
+  /// Constraints that the others imply get no multiplier, and free variables that no constraint sees stay at zero.
+  void leave_out(std::vector<Index> rows, FreeBasis<T> basis) { schur_.leave_out(std::move(rows), std::move(basis)); }
+
   /// Does the work that all directions at the current point share.
   bool factor() {
     if (!schur_.factor(cones_)) return false;

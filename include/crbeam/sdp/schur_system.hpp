@@ -2,14 +2,19 @@
 #pragma once
 
 #include <crbeam/sdp/cholesky.hpp>
+#include <crbeam/sdp/free_basis.hpp>
 #include <crbeam/sdp/product_cone.hpp>
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+#include <vector>
 
 namespace crbeam::sdp::detail {
 
-/// The Cholesky factor of a semidefinite matrix, with the diagonal raised just enough for it to exist. Dependent
-/// constraints and degenerate optima both need that, and refinement takes the shift out again.
+/// The Cholesky factor of a semidefinite matrix, with the diagonal raised just enough for it to exist. Degenerate
+/// optima need that, and refinement takes the shift out again.
 template <class T>
 class ShiftedCholesky {
  public:
@@ -52,55 +57,85 @@ class ShiftedCholesky {
 };
 
 /// The system M dy + F dx = top, F'dy = bottom, with M = A H A' and F the free variables' columns. Vectors hold the
-/// two parts one above the other.
+/// two parts one above the other. The lower equations fix dy on the pivot rows of F in terms of the other rows, which
+/// leaves a smaller positive definite system.
 template <class T>
 class SchurSystem {
  public:
-  bool factor(ProductCone<T>& cones) {
-    Matrix<T>& schur = schur_.matrix();
-    cones.form_schur(schur);
-    const Matrix<T>& free = cones.free_columns();
-    if (free.cols() == 0) return schur_.factor();
+  /// Holds dy at zero on the dependent rows, and dx at zero for the free variables without a pivot.
+  void leave_out(std::vector<Index> dependent_rows, FreeBasis<T> basis) {
+    dependent_rows_ = std::move(dependent_rows);
+    basis_ = std::move(basis);
+  }
 
-    // M alone is singular when a row holds only free variables. Adding F D F' changes no solution.
-    Matrix<T> free_transposed;
-    take_adjoint(free, free_transposed);
-    weighted_free_ = free;
-    for (Index k = 0; k < free.cols(); ++k) {
-      T weight = infinity<T>;
-      for (Index i = 0; i < free.rows(); ++i) {
-        if (free(i, k) != 0 && schur(i, i) > 0) weight = std::min(weight, schur(i, i) / (free(i, k) * free(i, k)));
-      }
-      for (Index i = 0; i < free.rows() && weight < infinity<T>; ++i) weighted_free_(i, k) *= weight;
+  bool factor(ProductCone<T>& cones) {
+    Matrix<T>& schur = reduced_.matrix();
+    cones.form_schur(schur);
+    if (cones.free_columns().cols() > 0) eliminate(cones.free_columns(), schur);
+    // A huge diagonal entry takes a row out of the system.
+    const T huge = std::sqrt(std::numeric_limits<T>::max());
+    for (const Index i : dependent_rows_) schur(i, i) = huge;
+    for (const Index i : basis_.pivots) {
+      if (i >= 0) schur(i, i) = huge;
     }
-    multiply(weighted_free_, free_transposed, solved_free_);
-    add_multiple(1, solved_free_.data(), schur.data(), schur.size());
-    if (!schur_.factor()) return false;
-    solved_free_ = free;
-    for (Index k = 0; k < free.cols(); ++k) schur_.solve_in_place(solved_free_.data() + k * free.rows());
-    multiply(free_transposed, solved_free_, border_.matrix());
-    return border_.factor();
+    return reduced_.factor();
   }
 
   Vector<T> solve(Vector<T> sides) const {
-    const Index free_count = solved_free_.cols();
-    const Index rows = sides.size() - free_count;
+    const Index count = basis_.columns.cols();
+    const Index rows = sides.size() - count;
     T* top = sides.data();
     T* bottom = top + rows;
-    const auto column = [rows](const Matrix<T>& matrix, Index k) { return matrix.data() + k * rows; };
-    for (Index k = 0; k < free_count; ++k) add_multiple(bottom[k], column(weighted_free_, k), top, rows);
-    for (Index k = 0; k < free_count; ++k) bottom[k] = dot(column(solved_free_, k), top, rows) - bottom[k];
-    schur_.solve_in_place(top);
-    border_.solve_in_place(bottom);
-    for (Index k = 0; k < free_count; ++k) add_multiple(-bottom[k], column(solved_free_, k), top, rows);
+    const auto for_pivots = [this, count](const auto& visit) {
+      for (Index k = 0; k < count; ++k) {
+        if (basis_.pivots[k] >= 0) visit(k, basis_.pivots[k]);
+      }
+    };
+    Vector<T> fixed(count);      // the lower sides, for the new variables
+    Vector<T> pivot_top(count);  // the upper sides of the pivot rows
+    for_pivots([&](Index k, Index pivot) {
+      fixed(k) = dot(&basis_.change(0, k), bottom, count);
+      pivot_top(k) = top[pivot];
+    });
+    for_pivots([&](Index k, Index) { add_multiple(-fixed(k), &pivot_columns_(0, k), top, rows); });
+    for_pivots([&](Index k, Index pivot) { add_multiple(-top[pivot], &basis_.columns(0, k), top, rows); });
+    reduced_.solve_in_place(top);
+    for_pivots([&](Index k, Index pivot) { top[pivot] = fixed(k) - dot(&basis_.columns(0, k), top, rows); });
+    std::fill_n(bottom, count, T(0));
+    for_pivots([&](Index k, Index) {
+      add_multiple(pivot_top(k) - dot(&pivot_columns_(0, k), top, rows), &basis_.change(0, k), bottom, count);
+    });
     return sides;
   }
 
  private:
-  ShiftedCholesky<T> schur_;   // M + F D F'
-  ShiftedCholesky<T> border_;  // F' (M + F D F')^-1 F
-  Matrix<T> weighted_free_;    // F D
-  Matrix<T> solved_free_;      // (M + F D F')^-1 F
+  /// With E the new columns and P those of the identity at the pivots, M becomes (I - E P') M (I - P E').
+  void eliminate(Matrix<T> free_columns, Matrix<T>& schur) {
+    const Index rows = free_columns.rows();
+    const Index count = free_columns.cols();
+    for (const Index i : dependent_rows_) {
+      for (Index k = 0; k < count; ++k) free_columns(i, k) = 0;
+    }
+    basis_ = FreeBasis<T>(free_columns, schur.diagonal(), basis_.pivots);
+    pivot_columns_.setZero(rows, count);
+    Matrix<T> corner = Matrix<T>::Zero(count, count);
+    for (Index k = 0; k < count; ++k) {
+      const Index pivot = basis_.pivots[k];
+      if (pivot < 0) continue;
+      for (Index i = 0; i < rows; ++i) pivot_columns_(i, k) = schur(std::max(i, pivot), std::min(i, pivot));
+      for (Index j = 0; j < count; ++j)
+        corner(k, j) = basis_.pivots[j] < 0 ? 0 : pivot_columns_(basis_.pivots[j], k) / 2;
+    }
+    Matrix<T> half = -pivot_columns_;
+    add_outer_products(basis_.columns, corner, half);
+    add_outer_products(basis_.columns, half, schur);
+    add_outer_products(half, basis_.columns, schur);
+  }
+
+  std::vector<Index> dependent_rows_;
+  FreeBasis<T> basis_;
+  Matrix<T> pivot_columns_;  // M P
+  ShiftedCholesky<T> reduced_;
 };
 
 }  // namespace crbeam::sdp::detail

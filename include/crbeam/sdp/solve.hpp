@@ -1,6 +1,7 @@
 // The primal-dual interior-point method: Mehrotra's predictor and corrector on the homogeneous self-dual embedding.
 #pragma once
 
+#include <crbeam/sdp/dependent_rows.hpp>
 #include <crbeam/sdp/monitor.hpp>
 #include <crbeam/sdp/newton_system.hpp>
 #include <crbeam/sdp/normalize.hpp>
@@ -9,6 +10,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
 
 namespace crbeam::sdp {
@@ -26,6 +28,7 @@ class InteriorPoint {
 
   Solution<T> run() {
     start();
+    if (const auto status = presolve()) return finish(*status);
     for (T step = 0;;) {
       update_residuals();
       if (const auto status = monitor_.judge(point_, residuals_, step)) return finish(*status);
@@ -45,14 +48,38 @@ class InteriorPoint {
   }
 
  private:
-  /// A central point. Dual solutions tend to be well above unit size, and a start that is too large costs less.
+  /// Dual solutions tend to be well above unit size, and a start that is too large costs less than one too small.
+  static constexpr T dual_size = 30;
+
+  /// A point of the central path.
   void start() {
-    constexpr T dual_size = 30;
     point_.x = cones_.identity();
     point_.y.setZero(data_.rhs.size());
     set_multiple(dual_size, point_.x, point_.z);
     point_.kappa = dual_size;
     cones_.update_scaling(point_);
+  }
+
+  /// Sets aside dependent constraints and dependent free variables. If their data disagree, that settles the problem,
+  /// and the point becomes the ray that shows it.
+  std::optional<Status> presolve() {
+    DependentRows<T> dependent(cones_, dual_size);
+    if (const Vector<T> ray = dependent.contradiction(data_.rhs, tolerance_); ray.size() > 0) {
+      point_.y = ray;
+      point_.z.setZero();
+      return Status::primal_infeasible;
+    }
+    const auto& free = cones_.free_variables();
+    FreeBasis<T> basis(cones_.free_columns(), Vector<T>::Ones(data_.rhs.size()), {});
+    Vector<T> cost(free.size());
+    for (Index k = 0; k < cost.size(); ++k) cost(k) = cones_.cost()(free[k]);
+    if (const Vector<T> ray = basis.unbounded_direction(cost, tolerance_); ray.size() > 0) {
+      point_.x.setZero();
+      for (Index k = 0; k < ray.size(); ++k) point_.x(free[k]) = ray(k);
+      return Status::dual_infeasible;
+    }
+    newton_.leave_out(dependent.rows(), std::move(basis));
+    return std::nullopt;
   }
 
   void update_residuals() {
@@ -97,9 +124,9 @@ class InteriorPoint {
     Wide primal_factor = not_a_number<Wide>;
     Wide dual_factor = not_a_number<Wide>;
     if (status == Status::primal_infeasible) {
-      dual_factor = 1 / (units.primal * residuals_.dual_objective);
+      dual_factor = 1 / (units.primal * dot(data_.rhs, point_.y));
     } else if (status == Status::dual_infeasible) {
-      primal_factor = -1 / (units.cost * residuals_.primal_objective);
+      primal_factor = -1 / (units.cost * dot(cones_.cost(), point_.x));
     } else {
       std::swap(point_, monitor_.best());
       static_cast<Quality<T>&>(solution) = monitor_.best_quality();
