@@ -129,7 +129,7 @@ class SdpaScanner {
 
   void take_word() {
     word_.clear();
-    for (; !ends_line(current_) && !is_separator(current_) && !starts_comment(current_); advance()) {
+    for (; !ends_line(current_) && !is_separator(current_) && current_ != '='; advance()) {
       if (word_.size() == max_word_length) fail("a word is longer than ", max_word_length, " characters");
       word_ += current_ > ' ' && current_ <= '~' ? static_cast<char>(current_) : '?';
     }
@@ -137,7 +137,7 @@ class SdpaScanner {
 
   template <class T>
   T parse(const char* what) {
-    digits_.assign(word_, word_.size() > 1 && word_[0] == '+' && word_[1] != '-' ? 1 : 0);
+    digits_.assign(word_, word_.find_first_of("0123456789.") == 1 && word_[0] == '+' ? 1 : 0);
     for (char& c : digits_) {
       if (c == 'D' || c == 'd') c = 'e';  // Fortran's exponent
     }
