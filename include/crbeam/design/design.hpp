@@ -17,7 +17,8 @@ enum class Status {
   infeasible,      ///< Proven: no beams meet the constraints.
   unidentifiable,  ///< The beams meet the SINR targets, but the echo says nothing of a parameter: the CRB is infinite.
   limit_reached,   ///< The iteration or time limit came before any beams were found.
-  numerical_failure,  ///< Neither beams nor a proof that there are none.
+  numerical_failure,   ///< Neither beams nor a proof that there are none.
+  misses_constraints,  ///< Only from a baseline: its beams are returned, but break a constraint.
 };
 
 inline const char* to_string(Status status) {
@@ -34,6 +35,8 @@ inline const char* to_string(Status status) {
       return "limit_reached";
     case Status::numerical_failure:
       return "numerical_failure";
+    case Status::misses_constraints:
+      return "misses_constraints";
   }
   return "unknown";
 }
@@ -69,7 +72,7 @@ struct Design {
   /// The CRB that beams reach when probing is allowed, where it is not and they would do better.
   T crb_with_probing = detail::not_a_number<T>;
 
-  /// A target gets under a hundredth of the gain of an isotropic transmitter: the CRB may be small, but there is almost
+  /// A target gets under a tenth of the gain of an isotropic transmitter: the CRB may be small, but there is almost
   /// no echo. `Options::min_target_gain` cures it.
   bool target_in_null = false;
   /// There are more beams than snapshots, so their streams cannot be orthogonal as the CRB assumes.
@@ -80,7 +83,7 @@ struct Design {
   Method method = Method::automatic;
   int iterations = 0;
 
-  /// Whether there are beams that meet every constraint.
+  /// Whether there are beams. Those of `minimize_crb` always meet every constraint.
   [[nodiscard]] bool has_beams() const { return user_beams.size() + probing_beams.size() > 0; }
 
   /// Whether `crb_with_probing` holds a lower CRB.

@@ -15,6 +15,7 @@ enum class Method {
   reduced_sdp,  ///< The relaxation on the SDP core, in the subspace that the users and the target span.
   full_sdp,     ///< The relaxation on the SDP core, with Nt x Nt matrices as the paper prints it.
   least_power,  ///< Only in a result: the beams of least power for the SINR targets, or the proof that none fit.
+  baseline,     ///< Only in a result: one of the paper's comparators.
 };
 
 inline const char* to_string(Method method) {
@@ -31,6 +32,8 @@ inline const char* to_string(Method method) {
       return "full_sdp";
     case Method::least_power:
       return "least_power";
+    case Method::baseline:
+      return "baseline";
   }
   return "unknown";
 }

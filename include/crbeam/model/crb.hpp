@@ -3,6 +3,7 @@
 // InvalidInput for bad fields or sizes.
 #pragma once
 
+#include <crbeam/core/cholesky.hpp>
 #include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/core/types.hpp>
 #include <crbeam/model/fisher.hpp>
@@ -25,8 +26,12 @@ T response_crb_scale(const Radar<T>& radar) {
 template <class T>
 T trace_of_inverse(const ComplexMatrix<T>& beams) {
   if (beams.cols() < beams.rows()) return infinity<T>;
-  const Vector<T> powers = Eigensystem<T>(times_adjoint(beams, beams), Eigen::EigenvaluesOnly).eigenvalues();
-  return powers(0) > 10 * epsilon<T> * powers(powers.size() - 1) ? powers.cwiseInverse().sum() : infinity<T>;
+  const ComplexMatrix<T> covariance = times_adjoint(beams, beams);
+  Cholesky<T> cholesky;
+  if (!cholesky.compute(covariance)) return infinity<T>;
+  const T trace = cholesky.invert().squaredNorm();
+  const bool singular_but_for_rounding = trace * covariance.diagonal().real().maxCoeff() * epsilon<T> > T(0.01);
+  return singular_but_for_rounding ? infinity<T> : trace;
 }
 
 }  // namespace detail

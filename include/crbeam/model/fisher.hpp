@@ -9,7 +9,7 @@
 
 #include <cmath>
 #include <cstddef>
-#include <optional>
+#include <set>
 #include <vector>
 
 namespace crbeam {
@@ -31,40 +31,56 @@ std::vector<ComplexMatrix<T>> echo_derivatives(const ResponseModel<T>& model, co
   return echoes;
 }
 
-/// The upper triangular Y with Y Y^T = J^-1, where J(i, j) = Re <echoes[i], echoes[j]>; nothing if J is singular.
-/// Orthogonalising the echoes keeps the digits that forming J would lose beside a null.
+/// The inverse of J, where J(i, j) = Re <echoes[i], echoes[j]>.
 template <class T>
-std::optional<Matrix<T>> inverse_fisher_factor(std::vector<ComplexMatrix<T>> echoes) {
-  const auto count = static_cast<Index>(echoes.size());
-  Matrix<T> factor = Matrix<T>::Identity(count, count);
-  for (Index j = 0; j < count; ++j) {
-    ComplexMatrix<T>& echo = echoes[static_cast<std::size_t>(j)];
-    const T whole = echo.norm();
-    for (Index i = 0; i < j; ++i) {
-      const T overlap = real_dot(echoes[static_cast<std::size_t>(i)], echo);
-      echo -= overlap * echoes[static_cast<std::size_t>(i)];
-      factor.col(j) -= overlap * factor.col(i);
+struct InverseFisher {
+  /// Upper triangular, with factor * factor^T = J^-1.
+  Matrix<T> factor;
+  /// The parameters whose echoes are zero or mimic one another. If there are any, J has no inverse.
+  std::set<Index> confounded;
+
+  /// Orthogonalising the echoes keeps the digits that forming J would lose beside a null.
+  explicit InverseFisher(std::vector<ComplexMatrix<T>> echoes) {
+    const auto count = static_cast<Index>(echoes.size());
+    factor.setIdentity(count, count);
+    Vector<T> sizes(count);
+    for (Index j = 0; j < count; ++j) {
+      ComplexMatrix<T>& echo = echoes[j];
+      sizes(j) = echo.norm();
+      for (Index i = 0; i < j; ++i) {
+        const T overlap = real_dot(echoes[i], echo);
+        echo -= overlap * echoes[i];
+        factor.col(j) -= overlap * factor.col(i);
+      }
+      const T own = echo.norm();
+      const T terms = factor.col(j).head(j + 1).cwiseAbs().dot(sizes.head(j + 1));
+      const bool is_new = own > 100 * epsilon<T> * terms;
+      for (Index i = 0; i <= j && !is_new; ++i) {
+        if (i == j || std::abs(factor(i, j)) * sizes(i) > T(1e-3) * terms) confounded.insert(i);
+      }
+      echo *= is_new ? 1 / own : 0;
+      factor.col(j) *= is_new ? 1 / own : 0;
     }
-    const T own = echo.norm();
-    if (!(own > 100 * epsilon<T> * whole)) return std::nullopt;
-    echo *= 1 / own;
-    factor.col(j) /= own;
   }
-  return factor;
-}
+
+  [[nodiscard]] Vector<T> diagonal() const {
+    if (!confounded.empty()) return Vector<T>::Constant(factor.rows(), infinity<T>);
+    return factor.rowwise().squaredNorm();
+  }
+};
 
 template <class T>
 Vector<T> weights_of(const ResponseModel<T>& model) {
   Vector<T> weights(static_cast<Index>(model.parameters.size()));
-  for (Index i = 0; i < weights.size(); ++i) weights(i) = model.parameters[static_cast<std::size_t>(i)].weight;
+  for (Index i = 0; i < weights.size(); ++i) weights(i) = model.parameters[i].weight;
   return weights;
 }
 
 /// The weighted trace of J^-1, for a Fisher scale of one.
 template <class T>
 T weighted_inverse_fisher(const ResponseModel<T>& model, const ComplexMatrix<T>& beams) {
-  const auto factor = inverse_fisher_factor(echo_derivatives(model, beams));
-  return factor ? weights_of(model).dot(factor->rowwise().squaredNorm()) : infinity<T>;
+  const InverseFisher<T> inverse(echo_derivatives(model, beams));
+  return inverse.confounded.empty() ? weights_of(model).dot(inverse.diagonal()) : infinity<T>;
 }
 
 template <class T>
@@ -99,9 +115,7 @@ template <class T>
 Vector<T> parameter_crbs(const Radar<T>& radar, const ResponseModel<T>& model,
                          const detail::Given<ComplexMatrix<T>>& beams) {
   detail::validate(radar, model, beams);
-  const auto factor = detail::inverse_fisher_factor(detail::echo_derivatives(model, beams));
-  if (!factor) return Vector<T>::Constant(static_cast<Index>(model.parameters.size()), detail::infinity<T>);
-  return factor->rowwise().squaredNorm() / detail::fisher_scale(radar);
+  return detail::InverseFisher<T>(detail::echo_derivatives(model, beams)).diagonal() / detail::fisher_scale(radar);
 }
 
 }  // namespace crbeam

@@ -25,7 +25,7 @@ Vector<T> sinr(const Downlink<T>& link, const detail::Given<ComplexMatrix<T>>& u
   if (users == 0) return ratios;
   ComplexMatrix<T> received = detail::times(link.channel, detail::side_by_side(user_beams, probing_beams));
   for (Index k = 0; k < users; ++k) {
-    const T signal = std::norm(received(k, k));
+    const T signal = detail::abs2(received(k, k));
     received(k, k) = 0;  // Subtracting the signal from the sum would cancel the interference's digits.
     ratios(k) = signal / (received.row(k).squaredNorm() + link.noise_power[k]);
   }

@@ -55,8 +55,11 @@ class Wavefront {
     const T sin_elevation = std::sin(location.elevation);
     const T cos_elevation = std::cos(location.elevation);
     towards_ = {cos_elevation * sin_angle, sin_elevation, cos_elevation * cos_angle};
-    along_angle_ = {cos_elevation * cos_angle, 0, -cos_elevation * sin_angle};
-    along_elevation_ = {-sin_elevation * sin_angle, cos_elevation, -sin_elevation * cos_angle};
+    // A right angle is never exact in floating point. Left alone, its cosine would pass for a little information.
+    const auto snapped = [](T cosine) { return std::abs(cosine) < T(epsilon<float>) ? T(0) : cosine; };
+    const T level = snapped(cos_elevation);
+    along_angle_ = {level * snapped(cos_angle), 0, -level * sin_angle};
+    along_elevation_ = {-sin_elevation * sin_angle, level, -sin_elevation * cos_angle};
   }
 
   /// 2 pi (range - distance), arranged so that nothing cancels as the range grows.

@@ -1,0 +1,108 @@
+// Finds the value of a setting at which the optimal CRB crosses a limit.
+#pragma once
+
+#include <crbeam/core/error.hpp>
+#include <crbeam/design/solver.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <optional>
+#include <utility>
+
+namespace crbeam::detail {
+
+/// The CRB is monotone in the power and in the SINR target. Beams prove one side of the edge and a lower bound the
+/// other, so the bracket is as certain as each design.
+template <class T>
+class EdgeSearch {
+ public:
+  using Solve = std::function<Design<T>(Solver<T>&, T, const Options<T>&)>;
+
+  EdgeSearch(T max_crb, const Options<T>& options, Solve solve)
+      : max_crb_(max_crb), tolerance_(options.tolerance), options_(options), solve_(std::move(solve)) {
+    require(max_crb > 0, "max_crb is ", max_crb, "; it must be positive");
+    options_.tolerance = std::max(options.tolerance / 30, 2 * epsilon<T>);
+  }
+
+  /// The setting runs from `easiest`, where the CRB is lowest, to `hardest`.
+  void run(T start, T easiest, T hardest) {
+    harder_ = hardest > easiest ? 1 : -1;
+    probe(start);
+    for (T factor = 4; !(met_ && missed_); factor *= std::min(factor, T(1e3))) {
+      const T from = met_ ? met_->setting : missed_->setting;
+      const T end = met_ ? hardest : easiest;
+      if (from == end) return;
+      probe(end > from ? std::min(from * factor, end) : std::max(from / factor, end));
+    }
+    narrow();
+    // Between the last miss and the edge the CRB may lie within its own gap of the limit. Step out until it does not.
+    for (T width = T(0.9) * tolerance_; width < 1 && !is_within(width); width *= 4) {
+      const T setting = met_->setting * std::exp(harder_ * width);
+      if (is_refuted(solve_(solver_, setting, options_))) refuted_ = setting;
+    }
+  }
+
+  [[nodiscard]] Status status() const {
+    if (met_) return is_within(tolerance_) ? Status::optimal : Status::feasible;
+    if (is_refuted(design_) && design_.status != Status::unidentifiable) return Status::infeasible;
+    return design_.has_beams() && std::isfinite(design_.crb) ? Status::numerical_failure : design_.status;
+  }
+
+  [[nodiscard]] T value() const { return met_ ? met_->setting : not_a_number<T>; }
+  [[nodiscard]] T bound() const { return refuted_; }
+  [[nodiscard]] const Design<T>& design() const { return design_; }
+
+ private:
+  struct Probe {
+    T setting;
+    /// log(crb / max_crb), or NaN without one.
+    T excess;
+  };
+
+  [[nodiscard]] bool is_refuted(const Design<T>& design) const {
+    return design.status == Status::infeasible || design.crb_lower_bound > max_crb_;
+  }
+
+  [[nodiscard]] bool is_within(T width) const {
+    return std::abs(std::log(refuted_ / met_->setting)) <= T(1.01) * width;
+  }
+
+  /// Returns whether the setting meets the limit.
+  bool probe(T setting) {
+    const Design<T> design = solve_(solver_, setting, options_);
+    const bool meets = design.crb <= max_crb_;
+    (meets ? met_ : missed_) = Probe{setting, std::log(design.crb / max_crb_)};
+    if (is_refuted(design)) refuted_ = setting;
+    if (meets || !met_) design_ = design;
+    return meets;
+  }
+
+  /// False position on logarithms, with Illinois' halving of an end that stays; bisection while an end has no CRB.
+  void narrow() {
+    std::optional<bool> last_met;
+    for (int step = 0; step < 200; ++step) {
+      const T width = std::log(missed_->setting / met_->setting);
+      const T least = tolerance_ / 8 / std::abs(width);
+      if (least > T(0.45)) return;
+      const T crossing = met_->excess / (met_->excess - missed_->excess);
+      const bool interpolates = std::isfinite(met_->excess) && std::isfinite(missed_->excess) && step % 4 != 3;
+      const bool met =
+          probe(met_->setting * std::exp(width * (interpolates ? std::clamp(crossing, least, 1 - least) : T(0.5))));
+      if (last_met == met) (met ? missed_ : met_)->excess /= 2;
+      last_met = met;
+    }
+  }
+
+  T max_crb_, tolerance_;
+  Options<T> options_;
+  Solve solve_;
+  Solver<T> solver_;
+
+  T harder_ = 1;
+  std::optional<Probe> met_, missed_;
+  T refuted_ = not_a_number<T>;
+  Design<T> design_;
+};
+
+}  // namespace crbeam::detail

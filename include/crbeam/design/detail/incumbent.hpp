@@ -1,0 +1,145 @@
+// The best beams and the best lower bound so far. Methods only make offers; each is checked here.
+#pragma once
+
+#include <crbeam/core/cholesky.hpp>
+#include <crbeam/core/hermitian_eigen.hpp>
+#include <crbeam/core/linear_algebra.hpp>
+#include <crbeam/design/detail/certificate.hpp>
+#include <crbeam/design/detail/reduced_problem.hpp>
+#include <crbeam/design/detail/repair.hpp>
+#include <crbeam/design/options.hpp>
+#include <crbeam/model/fisher.hpp>
+
+#include <algorithm>
+
+namespace crbeam::detail {
+
+template <class T>
+class Incumbent {
+ public:
+  /// Beams that meet every constraint.
+  struct Entry {
+    bool exists = false;
+    ReducedBeams<T> beams;
+    T value = infinity<T>;
+    Method method = Method::automatic;
+  };
+
+  void reset(T tolerance) {
+    tolerance_ = tolerance;
+    best_.exists = too_many_streams_.exists = false;
+    best_.value = too_many_streams_.value = infinity<T>;
+    dual_value_ = {};
+    theorem_bound_ = 0;
+  }
+
+  /// The method that the next offers come from.
+  void attribute_to(Method method) { method_ = method; }
+
+  [[nodiscard]] T tolerance() const { return tolerance_; }
+  [[nodiscard]] const Entry& best() const { return best_; }
+  /// The best of the offers that need more streams than the caller allows.
+  [[nodiscard]] const Entry& too_many_streams() const { return too_many_streams_; }
+  [[nodiscard]] const ReducedDual<T>& dual() const { return dual_; }
+  [[nodiscard]] const DualValue<T>& dual_value() const { return dual_value_; }
+  [[nodiscard]] T bound() const { return std::max(dual_value_.bound(), theorem_bound_); }
+
+  [[nodiscard]] bool is_optimal() const { return closes(best_.value, bound()); }
+
+  /// Whether some beams reach the dual bound. They leave half the tolerance for the cut to fewer streams.
+  [[nodiscard]] bool solves_relaxation() const {
+    return closes(best_.value, dual_value_.bound()) ||
+           closes(too_many_streams_.value * (1 + tolerance_ / 2), dual_value_.bound());
+  }
+
+  /// The objective; infinity where the beams do not identify the parameters.
+  T evaluate(const ReducedProblem<T>& problem, const ReducedBeams<T>& beams) {
+    if (problem.objective == Objective::angle) {
+      adjoint_multiply(product_, problem.sensing, beams.columns);
+      return 1 / problem.angle.of(product_);
+    }
+    if (problem.objective == Objective::response) {
+      multiply_adjoint(product_, beams.columns, beams.columns);
+      if (beams.columns.cols() < problem.dimension() || !cholesky_.compute(product_)) return infinity<T>;
+      return cholesky_.invert().squaredNorm() + (problem.outside() > 0 ? problem.outside() / beams.outside_power : 0);
+    }
+    T worst = 0;
+    for (const auto& model : problem.models) worst = std::max(worst, weighted_inverse_fisher(model, beams.columns));
+    return worst;
+  }
+
+  /// Repairs the beams in place and keeps them if they are the best. Returns their value, or NaN if they stay
+  /// infeasible.
+  T offer(const ReducedProblem<T>& problem, ReducedBeams<T>& beams, Fit fit = Fit::loose) {
+    if (!repair_.run(problem, beams, fit)) return not_a_number<T>;
+    const T value = evaluate(problem, beams);
+    Entry& entry = beams.columns.cols() <= problem.max_streams ? best_ : too_many_streams_;
+    if (!entry.exists || value < entry.value) {
+      entry.exists = true;
+      entry.beams = beams;
+      entry.value = value;
+      entry.method = method_;
+    }
+    return value;
+  }
+
+  /// Offers the users' beams with as few columns of the probing covariance as it takes to reach the bound.
+  void offer(const ReducedProblem<T>& problem, const ReducedBeams<T>& users, const ComplexMatrix<T>& probing, Fit fit) {
+    const T typical = users.outside_power > 0 ? users.outside_power : 1 / static_cast<T>(problem.antennas());
+    const T total = probing.diagonal().real().sum();
+    bool decomposed = false;
+    Index offered = -1;
+    for (const T floor : {T(1e-3), T(1e-6), T(1e-9), T(1e-13)}) {
+      if (!decomposed && total > floor * typical) {
+        eigen_.compute(probing);
+        decomposed = true;
+      }
+      const Index count = decomposed ? eigen_.count_above(floor * typical) : 0;
+      if (count == offered) continue;
+      offered = count;
+      trial_.columns.resize(problem.dimension(), problem.user_count() + count);
+      trial_.columns.leftCols(problem.user_count()) = users.columns;
+      for (Index j = 0; j < count; ++j) trial_.columns.col(problem.user_count() + j) = eigen_.component(j);
+      trial_.outside_power = users.outside_power;
+      offer(problem, trial_, fit);
+      if (solves_relaxation()) return;
+    }
+  }
+
+  /// Makes the point feasible in place and keeps it if its bound is the best.
+  void offer(const ReducedProblem<T>& problem, ReducedDual<T>& dual) {
+    const DualValue<T> value = certificate_.certify(problem, dual);
+    if (!(value.bound() > dual_value_.bound())) return;
+    dual_value_ = value;
+    dual_ = dual;
+  }
+
+  /// A bound that holds by a theorem, and only for the streams allowed.
+  void offer_theorem_bound(T bound) { theorem_bound_ = bound; }
+
+  /// Keeps the multipliers as the dual point if they prove the constraints contradictory.
+  bool accepts_refutation(const ReducedProblem<T>& problem, ReducedDual<T>& dual) {
+    if (!certificate_.refutes(problem, dual)) return false;
+    dual_ = dual;
+    return true;
+  }
+
+ private:
+  [[nodiscard]] bool closes(T value, T bound) const { return value < infinity<T> && bound >= value * (1 - tolerance_); }
+
+  T tolerance_ = 0;
+  Method method_ = Method::automatic;
+  Entry best_, too_many_streams_;
+  ReducedDual<T> dual_;
+  DualValue<T> dual_value_;
+  T theorem_bound_ = 0;
+
+  Repair<T> repair_;
+  Certificate<T> certificate_;
+  ReducedBeams<T> trial_;
+  ComplexMatrix<T> product_;
+  Cholesky<T> cholesky_;
+  HermitianEigen<T> eigen_;
+};
+
+}  // namespace crbeam::detail

@@ -1,0 +1,155 @@
+// Copies scenarios and designs between scalar types, into storage that is already there.
+#pragma once
+
+#include <crbeam/design/design.hpp>
+#include <crbeam/design/options.hpp>
+#include <crbeam/model/scenario.hpp>
+#include <crbeam/model/target.hpp>
+
+#include <cstddef>
+#include <optional>
+#include <type_traits>
+#include <variant>
+#include <vector>
+
+namespace crbeam::detail {
+
+/// A 45 dB target alone takes up most of float's digits, so float scenarios are solved in double.
+template <class T>
+using Working = std::conditional_t<std::is_same_v<T, float>, double, T>;
+
+template <class To, class From>
+struct Convert {
+  static void copy(To& to, From from) { to = static_cast<To>(from); }
+
+  static void copy(std::optional<To>& to, const std::optional<From>& from) {
+    to = from ? std::optional<To>(static_cast<To>(*from)) : std::nullopt;
+  }
+
+  template <class Scalar, class Other, int Columns>
+  static void copy(Eigen::Matrix<Scalar, Eigen::Dynamic, Columns>& to,
+                   const Eigen::Matrix<Other, Eigen::Dynamic, Columns>& from) {
+    to = from.template cast<Scalar>();
+  }
+
+  template <class Item, class Other>
+  static void copy(std::vector<Item>& to, const std::vector<Other>& from) {
+    to.resize(from.size());
+    for (std::size_t i = 0; i < from.size(); ++i) copy(to[i], from[i]);
+  }
+
+  static void copy(Downlink<To>& to, const Downlink<From>& from) {
+    copy(to.channel, from.channel);
+    to.min_sinr.assign(from.min_sinr);
+    to.noise_power.assign(from.noise_power);
+    copy(to.power_budget, from.power_budget);
+    to.antenna_power_limit.assign(from.antenna_power_limit);
+  }
+
+  static void copy(Radar<To>& to, const Radar<From>& from) {
+    to.tx.assign(from.tx);
+    to.rx.assign(from.rx);
+    to.frame_length = from.frame_length;
+    copy(to.noise_power, from.noise_power);
+  }
+
+  static void copy(PointTarget<To>& to, const PointTarget<From>& from) {
+    copy(to.angle, from.angle);
+    to.reflection = Complex<To>(from.reflection);
+    copy(to.elevation, from.elevation);
+    copy(to.range, from.range);
+    to.elevation_known = from.elevation_known;
+    to.range_known = from.range_known;
+    copy(to.angle_weight, from.angle_weight);
+    copy(to.elevation_weight, from.elevation_weight);
+    copy(to.range_weight, from.range_weight);
+  }
+
+  static void copy(ExtendedTarget& /*to*/, const ExtendedTarget& /*from*/) {}
+
+  static void copy(Sector<To>& to, const Sector<From>& from) {
+    copy(to.targets, from.targets);
+    copy(to.width, from.width);
+    to.points = from.points;
+  }
+
+  static void copy(Parameter<To>& to, const Parameter<From>& from) {
+    to.name = from.name;
+    copy(to.rx_factor, from.rx_factor);
+    copy(to.tx_factor, from.tx_factor);
+    copy(to.weight, from.weight);
+  }
+
+  static void copy(ResponseModel<To>& to, const ResponseModel<From>& from) { copy(to.parameters, from.parameters); }
+
+  template <std::size_t Kind = 0>
+  static void copy(Target<To>& to, const Target<From>& from) {
+    if constexpr (Kind < std::variant_size_v<Target<From>>) {
+      if (from.index() != Kind) return copy<Kind + 1>(to, from);
+      if (to.index() != Kind) to.template emplace<Kind>();
+      copy(std::get<Kind>(to), std::get<Kind>(from));
+    }
+  }
+
+  static void copy(Options<To>& to, const Options<From>& from) {
+    to.allow_probing = from.allow_probing;
+    copy(to.min_target_gain, from.min_target_gain);
+    copy(to.gain_directions, from.gain_directions);
+    copy(to.tolerance, from.tolerance);
+    to.method = from.method;
+    to.max_iterations = from.max_iterations;
+    to.time_limit = from.time_limit;
+  }
+
+  static void copy(DualPoint<To>& to, const DualPoint<From>& from) {
+    copy(to.sinr, from.sinr);
+    copy(to.power, from.power);
+    copy(to.antenna_power, from.antenna_power);
+    copy(to.target_gain, from.target_gain);
+    copy(to.combiners, from.combiners);
+    copy(to.case_weights, from.case_weights);
+    copy(to.basis, from.basis);
+    copy(to.root, from.root);
+    copy(to.root_outside, from.root_outside);
+  }
+
+  static void copy(Design<To>& to, const Design<From>& from) {
+    to.status = from.status;
+    to.reason = from.reason;
+    copy(to.user_beams, from.user_beams);
+    copy(to.probing_beams, from.probing_beams);
+    copy(to.crb, from.crb);
+    copy(to.crb_lower_bound, from.crb_lower_bound);
+    copy(to.min_power, from.min_power);
+    copy(to.sinr, from.sinr);
+    copy(to.sinr_cost, from.sinr_cost);
+    copy(to.power, from.power);
+    copy(to.target_gain, from.target_gain);
+    copy(to.crb_with_probing, from.crb_with_probing);
+    to.target_in_null = from.target_in_null;
+    to.frame_too_short = from.frame_too_short;
+    copy(to.dual, from.dual);
+    to.method = from.method;
+    to.iterations = from.iterations;
+  }
+};
+
+/// A scenario in the working precision.
+template <class T>
+struct Scenario {
+  Downlink<T> link;
+  Radar<T> radar;
+  Target<T> target;
+  Options<T> options;
+
+  template <class From>
+  void assign(const Downlink<From>& new_link, const Radar<From>& new_radar, const Target<From>& new_target,
+              const Options<From>& new_options) {
+    Convert<T, From>::copy(link, new_link);
+    Convert<T, From>::copy(radar, new_radar);
+    Convert<T, From>::copy(target, new_target);
+    Convert<T, From>::copy(options, new_options);
+  }
+};
+
+}  // namespace crbeam::detail

@@ -1,0 +1,152 @@
+// Moves beams that nearly meet the constraints onto them.
+#pragma once
+
+#include <crbeam/core/linear_algebra.hpp>
+#include <crbeam/design/detail/reduced_problem.hpp>
+
+#include <Eigen/Cholesky>
+
+#include <algorithm>
+#include <cmath>
+
+namespace crbeam::detail {
+
+/// Whether constraints that hold with room to spare are also pulled to equality.
+enum class Fit { loose, tight };
+
+/// Gauss-Newton steps: the smallest change of the beams that meets the linearised constraints. Adjusting only the
+/// powers would not do, for when interference outweighs noise their linear system is all but singular.
+template <class T>
+class Repair {
+ public:
+  /// Returns whether every constraint now holds. The beams then spend all the power that they may.
+  bool run(const ReducedProblem<T>& problem, ReducedBeams<T>& beams, Fit fit) {
+    const T accuracy = std::pow(epsilon<T>, T(0.7));
+    T violation = measure(problem, beams);
+    bool must_move = fit == Fit::tight && (slack_.array() / level_.array()).maxCoeff() > accuracy;
+    for (int step = 0; step < max_steps && (must_move || violation > accuracy); ++step) {
+      if (!move(problem, beams.columns, fit)) return false;
+      const T previous = violation;
+      violation = measure(problem, beams);
+      if (violation > previous / 2 && violation < 10 * accuracy) break;  // Only rounding is left.
+      must_move = false;
+    }
+    if (!(violation < 10 * accuracy)) return false;
+    fill_budget(problem, beams);
+    return true;
+  }
+
+ private:
+  /// Finds each constraint's slack, the last being the power's. Returns the largest relative violation.
+  T measure(const ReducedProblem<T>& problem, const ReducedBeams<T>& beams) {
+    const Index users = problem.user_count();
+    const Index probes = problem.probes.cols();
+    const T power = beams.columns.squaredNorm();
+    slack_.resize(probes + 1);
+    level_.resize(probes + 1);
+    // Row c of the amplitudes becomes the gradient of constraint c, halved: probe c times that row.
+    adjoint_multiply(gradients_, problem.probes, beams.columns);
+    for (Index k = 0; k < users; ++k) {
+      const Complex<T> signal = gradients_(k, k);
+      gradients_(k, k) = 0;
+      const T interference = gradients_.row(k).squaredNorm();
+      // Lifting the beams to the antennas rounds them, which a deep null feels.
+      const T rounding = 2 * problem.rounding * (std::sqrt(interference * power) + 2 * problem.rounding);
+      level_(k) = interference + problem.noise(k);
+      slack_(k) = abs2(signal) / problem.min_sinr(k) - level_(k) - rounding;
+      gradients_.row(k) *= T(-1);
+      gradients_(k, k) = signal / problem.min_sinr(k);
+    }
+    for (Index j = 0; j < problem.side_count(); ++j) {
+      level_(users + j) = std::abs(problem.side_limit(j));
+      slack_(users + j) = problem.side_limit(j) - problem.side_sign(j) * gradients_.row(users + j).squaredNorm();
+      gradients_.row(users + j) *= -problem.side_sign(j);
+    }
+    level_(probes) = 1;
+    slack_(probes) = 1 - problem.outside() * beams.outside_power - power;
+    return slack_.allFinite() ? -(slack_.array() / level_.array()).minCoeff() : infinity<T>;
+  }
+
+  bool move(const ReducedProblem<T>& problem, ComplexMatrix<T>& beams, Fit fit) {
+    form_gram(problem, beams);
+    if (!find_multipliers(fit)) return false;
+    const Index probes = problem.probes.cols();
+    for (Index c = 0; c < probes; ++c) gradients_.row(c) *= multipliers_(c);
+    multiply(change_, problem.probes, gradients_);
+    beams = (1 - multipliers_(probes)) * beams + change_;
+    return true;
+  }
+
+  /// The inner products of the constraints' gradients.
+  void form_gram(const ReducedProblem<T>& problem, const ComplexMatrix<T>& beams) {
+    const Index probes = problem.probes.cols();
+    adjoint_multiply(probe_products_, problem.probes, problem.probes);
+    multiply_adjoint(row_products_, gradients_, gradients_);
+    gram_.resize(probes + 1, probes + 1);
+    for (Index j = 0; j < probes; ++j) {
+      for (Index i = 0; i < probes; ++i) gram_(i, j) = real_dot(probe_products_(i, j), row_products_(i, j));
+      // Each constraint is quadratic, so its gradient along the beams is its value.
+      const Index side = j - problem.user_count();
+      gram_(j, probes) = gram_(probes, j) = (side < 0 ? -problem.noise(j) : problem.side_limit(side)) - slack_(j);
+    }
+    gram_(probes, probes) = beams.squaredNorm();
+  }
+
+  /// Multipliers y >= 0 with 2 gram y + slack >= 0 and complementary to it, by pivoting on which constraints bind.
+  bool find_multipliers(Fit fit) {
+    const Index count = slack_.size();
+    binds_ = slack_.array() < 0 || Eigen::Array<bool, Eigen::Dynamic, 1>::Constant(count, fit == Fit::tight);
+    for (Index round = 0; round < 10 + 3 * count; ++round) {
+      if (!solve_binding()) return false;
+      if (fit == Fit::tight) return true;
+      bool settled = true;
+      // Switching all at once is fast but can cycle; switching only the first cannot.
+      for (Index c = 0; c < count && (settled || round < 10); ++c) {
+        const T left = slack_(c) + 2 * gram_.col(c).dot(multipliers_);
+        if (binds_(c) ? multipliers_(c) >= 0 : left >= -100 * epsilon<T> * level_(c)) continue;
+        binds_(c) = !binds_(c);
+        settled = false;
+      }
+      if (settled) break;
+    }
+    return true;
+  }
+
+  bool solve_binding() {
+    masked_ = gram_;
+    multipliers_ = slack_ / T(-2);
+    for (Index c = 0; c < slack_.size(); ++c) {
+      if (binds_(c)) {
+        masked_(c, c) *= 1 + 1000 * epsilon<T>;  // The antennas' limits can add up to the budget.
+      } else {
+        masked_.row(c).setZero();
+        masked_.col(c).setUnit(c);
+        multipliers_(c) = 0;
+      }
+    }
+    if (cholesky_.compute(masked_).info() != Eigen::Success) return false;
+    cholesky_.solveInPlace(multipliers_);
+    return true;
+  }
+
+  /// Scaling all beams up raises every SINR and gain, and lowers every CRB.
+  void fill_budget(const ReducedProblem<T>& problem, ReducedBeams<T>& beams) const {
+    T load = 1 - slack_(slack_.size() - 1);
+    for (Index i = 0; i < problem.antenna_limits; ++i) {
+      load = std::max(load, 1 - slack_(problem.user_count() + i) / problem.side_limit(i));
+    }
+    if (!(load > 0)) return;
+    beams.columns *= 1 / std::sqrt(load);
+    beams.outside_power /= load;
+  }
+
+  static constexpr int max_steps = 30;
+
+  Vector<T> slack_, level_, multipliers_;
+  Eigen::Array<bool, Eigen::Dynamic, 1> binds_;
+  ComplexMatrix<T> gradients_, probe_products_, row_products_, change_;
+  Matrix<T> gram_, masked_;
+  Eigen::LLT<Matrix<T>> cholesky_;
+};
+
+}  // namespace crbeam::detail

@@ -1,0 +1,103 @@
+// Runs the relaxations on the SDP core, and offers what they find.
+#pragma once
+
+#include <crbeam/design/detail/budget.hpp>
+#include <crbeam/design/detail/incumbent.hpp>
+#include <crbeam/design/detail/least_power.hpp>
+#include <crbeam/design/detail/link_sdp.hpp>
+#include <crbeam/design/detail/relaxation_sdp.hpp>
+#include <crbeam/design/extraction.hpp>
+#include <crbeam/sdp/solve.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace crbeam::detail {
+
+template <class T>
+sdp::Solution<T> solve_within(const sdp::Problem<T>& program, T tolerance, Budget& budget) {
+  sdp::Settings<T> settings;
+  settings.tolerance = tolerance;
+  settings.max_iterations = std::min(settings.max_iterations, budget.steps_left());
+  settings.time_limit = budget.seconds_left();
+  sdp::Solution<T> solution = sdp::solve(program, settings);
+  budget.spend(solution.iterations);
+  return solution;
+}
+
+/// The least-power beams with the rest of the budget spread evenly: feasible but for the side constraints, and with a
+/// finite objective.
+template <class T>
+ReducedBeams<T> evenly_spread(const ReducedProblem<T>& problem, LeastPower<T>& least_power) {
+  const Index n = problem.dimension();
+  ReducedBeams<T> beams;
+  const bool extended = problem.objective == Objective::response;
+  const T probing = least_power.write_beams(beams.columns, problem, extended ? problem.antennas() : n);
+  const T power = std::max(probing, T(1e-12) / static_cast<T>(problem.antennas()));
+  beams.columns = side_by_side(beams.columns, std::sqrt(power) * ComplexMatrix<T>::Identity(n, n));
+  beams.outside_power = extended ? power : 0;
+  return beams;
+}
+
+/// The diagonal of (I + sum_k q_k g_k g_k^H)^-exponent. The dual matrices are about that sum, so 1/2 brings them to
+/// unit size, and 0 leaves the covariances there.
+template <class T>
+Vector<T> stream_scaling(const ReducedProblem<T>& problem, const Vector<T>& uplink, T exponent) {
+  Vector<T> scaling = Vector<T>::Ones(problem.dimension());
+  for (Index k = 0; k < uplink.size(); ++k) scaling += uplink(k) * problem.probes.col(k).cwiseAbs2();
+  for (T& entry : scaling) entry = std::pow(entry, -exponent);
+  return scaling;
+}
+
+template <class T>
+void offer_covariances(const ReducedProblem<T>& problem, const std::vector<ComplexMatrix<T>>& covariances,
+                       T outside_power, Incumbent<T>& incumbent) {
+  ReducedBeams<T> beams;
+  beams.outside_power = outside_power;
+  const ComplexMatrix<T> probing = split_off_user_beams<T>(beams.columns, problem.users(), covariances);
+  if (probing.allFinite()) incumbent.offer(problem, beams, probing, Fit::loose);
+}
+
+/// Returns whether the program looked infeasible.
+template <class T>
+bool offer_relaxation(const ReducedProblem<T>& problem, const ReducedBeams<T>& reference, const Vector<T>& scaling,
+                      Budget& budget, Incumbent<T>& incumbent) {
+  const RelaxationSdp<T> relaxation(problem, reference, scaling);
+  const sdp::Solution<T> solution = solve_within(relaxation.program(), incumbent.tolerance() / 300, budget);
+  if (solution.status == sdp::Status::primal_infeasible) return true;
+  if (!solution.y.allFinite()) return false;
+  ReducedDual<T> dual = relaxation.dual(problem, solution);
+  incumbent.offer(problem, dual);
+  offer_covariances(problem, relaxation.covariances(solution), relaxation.outside_power(solution), incumbent);
+  return false;
+}
+
+/// The least factor on the budget and the antennas' limits at which every constraint can hold. Returns it if the dual
+/// point proves it above one, and NaN otherwise, after offering the beams.
+template <class T>
+T prove_infeasible(const ReducedProblem<T>& problem, const LeastPower<T>& least_power, T exponent, Budget& budget,
+                   Incumbent<T>& incumbent) {
+  const T floor = problem.side_count() > problem.antenna_limits ? -problem.side_limit.minCoeff() : 0;
+  const T unit = std::max({least_power.power(), floor, T(1)});
+  LinkSdp<T> link(problem, false, std::sqrt(unit) * stream_scaling(problem, least_power.uplink(), exponent));
+  // The factor over `unit`, and a variable held at one that cancels the limits on the right sides.
+  const sdp::Block factor = link.sdp.add_nonnegative(2);
+  link.sdp.add_entry(sdp::objective, factor, 0, 1);
+  link.sdp.add_entry(link.sdp.add_constraint(1), factor, 1, 1);
+  const auto scale_limit = [&](sdp::Row row, T limit) {
+    link.sdp.add_entry(row, factor, 0, unit * limit);
+    link.sdp.add_entry(row, factor, 1, -limit);
+  };
+  scale_limit(link.power_row(), 1);
+  for (Index i = 0; i < problem.antenna_limits; ++i)
+    scale_limit(link.row(problem.user_count() + i), problem.side_limit(i));
+
+  const sdp::Solution<T> solution = solve_within(link.sdp, incumbent.tolerance() / 300, budget);
+  if (!solution.y.allFinite()) return not_a_number<T>;
+  ReducedDual<T> dual = link.multipliers(solution, unit);
+  if (incumbent.accepts_refutation(problem, dual)) return unit * solution.dual_objective;
+  offer_covariances(problem, link.covariances(solution), T(0), incumbent);
+  return not_a_number<T>;
+}
+
+}  // namespace crbeam::detail

@@ -1,0 +1,224 @@
+// Chooses the methods for a problem and runs them, fastest first, until the gap closes.
+#pragma once
+
+#include <crbeam/core/error.hpp>
+#include <crbeam/design/detail/budget.hpp>
+#include <crbeam/design/detail/closed_forms.hpp>
+#include <crbeam/design/detail/incumbent.hpp>
+#include <crbeam/design/detail/least_power.hpp>
+#include <crbeam/design/detail/point_newton.hpp>
+#include <crbeam/design/detail/reducer.hpp>
+#include <crbeam/design/detail/response_newton.hpp>
+#include <crbeam/design/detail/sdp_method.hpp>
+#include <crbeam/design/detail/stream_limit.hpp>
+#include <crbeam/design/options.hpp>
+
+#include <cmath>
+#include <optional>
+
+namespace crbeam::detail {
+
+template <class T>
+class Search {
+ public:
+  /// `rounding` is the precision that the beams will be returned in.
+  explicit Search(T rounding) : reducer_(rounding) {}
+
+  /// The input must be valid. Starts from the last solution where that came from a dual Newton method.
+  void run(const Downlink<T>& link, const Radar<T>& radar, const Target<T>& target, const Options<T>& options) {
+    budget_ = Budget(options.max_iterations, options.time_limit);
+    method_ = options.method;
+    needed_power_ = not_a_number<T>;
+    reducer_.reduce(link, radar, target, options);
+    require_applicable();
+    incumbent_.reset(options.tolerance);
+
+    const bool resumes = warm_ == problem().objective && suits_dual_newton() && allows(Method::dual_newton);
+    warm_.reset();
+    if (is_single_stream()) {
+      run_cold();
+    } else if (!resumes || !run_dual_newton(Start::warm)) {
+      run_cold();
+    }
+    if (is_infeasible()) return;
+    if (incumbent_.too_many_streams().value < incumbent_.best().value && !incumbent_.is_optimal()) {
+      offer_within_stream_limit(problem(), budget_, incumbent_);
+    }
+    if (!incumbent_.is_optimal()) offer_last_resort();
+  }
+
+  void forget() { warm_.reset(); }
+
+  [[nodiscard]] const ReducedProblem<T>& problem() const { return reducer_.problem(); }
+  [[nodiscard]] const Incumbent<T>& incumbent() const { return incumbent_; }
+  [[nodiscard]] const Budget& budget() const { return budget_; }
+  [[nodiscard]] bool is_infeasible() const { return !std::isnan(needed_power_); }
+  /// In budgets, when infeasible.
+  [[nodiscard]] T needed_power() const { return needed_power_; }
+
+  [[nodiscard]] bool is_blind() const { return problem().objective == Objective::angle && problem().angle.scale == 0; }
+
+ private:
+  enum class Start { cold, warm };
+
+  [[nodiscard]] bool allows(Method method) const { return method_ == Method::automatic || method_ == method; }
+
+  [[nodiscard]] bool is_single_stream() const {
+    return problem().objective == Objective::angle && problem().max_streams == 1;
+  }
+
+  [[nodiscard]] bool suits_dual_newton() const {
+    if (problem().objective == Objective::response) return problem().user_count() + problem().side_count() > 0;
+    return problem().objective == Objective::angle && problem().user_count() > 0 && problem().antenna_limits == 0 &&
+           problem().angle.tx_gain > 0;
+  }
+
+  void require_applicable() const {
+    const bool is_plain = problem().objective != Objective::fisher && problem().side_count() == 0;
+    require(method_ != Method::closed_form || (is_plain && problem().user_count() <= 1),
+            "options.method is closed_form; that needs one angle or an extended target, at most one user, and neither "
+            "antenna limits nor a gain floor");
+    require(method_ != Method::dual_newton || suits_dual_newton(),
+            "options.method is dual_newton; that needs a user, and an extended target or one angle that the transmit "
+            "array resolves, the angle without antenna limits");
+  }
+
+  void run_cold() {
+    find_least_power();
+    if (std::isnan(least_power_.power())) return;
+    if (least_power_.power() > 1 + 1000 * epsilon<T>) return refute();
+    if (is_blind()) return;
+    if (allows(Method::closed_form)) run_closed_forms();
+    if (incumbent_.solves_relaxation()) return;
+    if (allows(Method::dual_newton) && suits_dual_newton() && run_dual_newton(Start::cold)) return;
+    if (method_ != Method::closed_form && method_ != Method::dual_newton) run_sdp();
+  }
+
+  void find_least_power() {
+    using Accuracy = typename LeastPower<T>::Accuracy;
+    least_power_.solve(problem());
+    const bool is_steep = problem().user_count() > 0 && least_power_.uplink().maxCoeff() > T(1e4);
+    if (!is_steep || !least_power_.uplink().allFinite()) return;
+    reducer_.grade(least_power_.uplink());
+    incumbent_.reset(incumbent_.tolerance());
+    least_power_.solve(problem(), Accuracy::full);
+  }
+
+  /// The SINR targets alone need more than the budget.
+  void refute() {
+    if (problem().side_count() > 0 && std::isfinite(least_power_.power())) return refute_with_sides();
+    ReducedDual<T> dual;
+    dual.multipliers.setZero(problem().probes.cols());
+    Index deaf = 0;
+    if (std::isinf(problem().noise.maxCoeff(&deaf))) {
+      needed_power_ = infinity<T>;  // A user whom no antenna reaches is its own proof.
+      return;
+    }
+    dual.multipliers.head(problem().user_count()) = least_power_.infeasibility_multipliers(problem());
+    dual.power = 1;
+    if (incumbent_.accepts_refutation(problem(), dual)) needed_power_ = least_power_.power();
+  }
+
+  void refute_with_sides() {
+    for (const T exponent : scaling_exponents) {
+      if (is_infeasible() || has_beams() || budget_.is_spent()) return;
+      needed_power_ = prove_infeasible(problem(), least_power_, exponent, budget_, incumbent_);
+    }
+  }
+
+  void run_closed_forms() {
+    incumbent_.attribute_to(Method::closed_form);
+    const Index users = problem().user_count();
+    if (problem().objective == Objective::angle) {
+      if (is_single_stream() || (method_ == Method::closed_form && users == 1)) {
+        closed_forms_.offer_single_stream(problem(), incumbent_);
+      }
+      closed_forms_.offer_radar_only(problem(), incumbent_);
+    } else if (problem().objective == Objective::response && problem().side_count() == 0) {
+      if (users == 0) closed_forms_.offer_isotropic(problem(), incumbent_);
+      if (users == 1 && problem().dimension() == 1) closed_forms_.offer_single_user_response(problem(), incumbent_);
+    }
+  }
+
+  /// Returns whether the relaxation is solved.
+  bool run_dual_newton(Start start) {
+    incumbent_.attribute_to(Method::dual_newton);
+    const bool solved =
+        problem().objective == Objective::angle ? iterate(point_newton_, start) : iterate(response_newton_, start);
+    if (solved || (budget_.is_spent() && has_beams())) warm_ = problem().objective;
+    return warm_.has_value();
+  }
+
+  template <class Newton>
+  bool iterate(Newton& newton, Start start) {
+    if (!(start == Start::warm ? newton.resume(problem()) : newton.start(problem(), least_power_))) return false;
+    const T tolerance = incumbent_.tolerance();
+    const int max_steps = start == Start::warm ? 10 : 80;
+    for (int step = 0, offers = 0; offers < 10; ++step) {
+      const bool is_last = step == max_steps || budget_.is_spent();
+      if (is_last || newton.is_ripe(tolerance)) {
+        newton.offer(problem(), incumbent_);
+        ++offers;
+      }
+      if (is_last || incumbent_.solves_relaxation() || !newton.step(problem(), tolerance)) break;
+      budget_.spend(1);
+    }
+    return incumbent_.solves_relaxation();
+  }
+
+  void run_sdp() {
+    incumbent_.attribute_to(method_ == Method::full_sdp ? Method::full_sdp : Method::reduced_sdp);
+    // An extended target's program has 2 n^2 rows, and past this order takes minutes.
+    const bool is_huge = problem().objective == Objective::response && problem().dimension() > 32;
+    const bool skips = is_huge && method_ == Method::automatic;
+    if (problem().objective == Objective::response && problem().side_count() > 0) refute_with_sides();
+    for (const T exponent : scaling_exponents) {
+      if (skips || is_infeasible() || incumbent_.solves_relaxation() || budget_.is_spent()) return;
+      const Vector<T> scaling = stream_scaling(problem(), least_power_.uplink(), exponent);
+      offer_relaxation(problem(), evenly_spread(problem(), least_power_), scaling, budget_, incumbent_);
+      if (problem().side_count() > 0) refute_with_sides();
+    }
+  }
+
+  /// Beams and a bound that need no optimiser, for when a limit or rounding stopped it.
+  void offer_last_resort() {
+    least_power_.solve(problem());
+    if (!(least_power_.power() <= 1 + 1000 * epsilon<T>)) return;
+    incumbent_.attribute_to(Method::least_power);
+    const ReducedBeams<T> spread = evenly_spread(problem(), least_power_);
+    if (problem().objective == Objective::fisher) {
+      ReducedDual<T> dual = tangent_plane(problem(), spread.columns);
+      incumbent_.offer(problem(), dual);
+    } else if (!is_blind()) {
+      closed_forms_.offer_radar_only_bound(problem(), incumbent_);
+    }
+    ReducedBeams<T> beams;
+    least_power_.write_beams(beams.columns, problem(), 0);
+    if (beams.columns.cols() > 0) incumbent_.offer(problem(), beams);
+    beams = spread;
+    if (beams.columns.cols() > problem().max_streams && !incumbent_.best().exists) {
+      beams.columns = spread.columns.leftCols(problem().max_streams);
+    }
+    if (beams.columns.cols() <= problem().max_streams) incumbent_.offer(problem(), beams);
+  }
+
+  [[nodiscard]] bool has_beams() const { return incumbent_.best().exists || incumbent_.too_many_streams().exists; }
+
+  /// No one scaling of the covariances suits every scenario, so they are tried in turn.
+  static constexpr T scaling_exponents[] = {T(0.25), T(0), T(0.5)};
+
+  Reducer<T> reducer_;
+  Budget budget_;
+  Method method_ = Method::automatic;
+  Incumbent<T> incumbent_;
+  T needed_power_ = not_a_number<T>;
+  /// The objective whose Newton method holds a solution.
+  std::optional<Objective> warm_;
+
+  LeastPower<T> least_power_;
+  ClosedForms<T> closed_forms_;
+  PointNewton<T> point_newton_;
+  ResponseNewton<T> response_newton_;
+};
+
+}  // namespace crbeam::detail

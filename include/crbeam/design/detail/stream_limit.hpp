@@ -1,0 +1,90 @@
+// From an optimum that needs probing beams to the best beams found without them.
+#pragma once
+
+#include <crbeam/core/linear_algebra.hpp>
+#include <crbeam/design/detail/budget.hpp>
+#include <crbeam/design/detail/incumbent.hpp>
+#include <crbeam/design/detail/plane.hpp>
+#include <crbeam/design/detail/rank_reduction.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <vector>
+
+namespace crbeam::detail {
+
+/// Projected gradient steps with momentum, from beams that need not be feasible. Each step is offered.
+template <class T>
+void climb(const ReducedProblem<T>& problem, ReducedBeams<T> beams, Budget& budget, Incumbent<T>& incumbent) {
+  T value = incumbent.offer(problem, beams);
+  ComplexMatrix<T> momentum = ComplexMatrix<T>::Zero(beams.columns.rows(), beams.columns.cols());
+  ComplexMatrix<T> slope;
+  ComplexMatrix<T> scratch;
+  T length = T(0.1);
+  for (int step = 0; step < 150 && std::isfinite(value) && length > T(1e-6); ++step) {
+    if (incumbent.is_optimal() || budget.is_spent()) return;
+    budget.spend(1);
+    write_plane(slope, scratch, problem, tangent_plane(problem, beams.columns));
+    const ComplexMatrix<T> ascent = times(slope, beams.columns);
+    ReducedBeams<T> trial{beams.columns + momentum + (length / ascent.norm()) * ascent};
+    const T reached = incumbent.offer(problem, trial);
+    if (reached < value) {
+      if (value - reached < incumbent.tolerance() * value / 100) return;
+      momentum = T(0.9) * (trial.columns - beams.columns);
+      beams = trial;
+      value = reached;
+      length = std::min(T(1.2) * length, T(1));
+    } else {
+      momentum.setZero();
+      length /= 3;
+    }
+  }
+}
+
+/// The streams that can best take the surplus: one that serves nobody, else those whose SINR targets cost the least.
+template <class T>
+std::vector<Index> best_hosts(const ReducedProblem<T>& problem, const Incumbent<T>& incumbent) {
+  if (problem.max_streams > problem.user_count()) return {problem.max_streams - 1};
+  Vector<T> costs = Vector<T>::Zero(problem.user_count());
+  if (incumbent.dual_value().is_useful()) {
+    costs = incumbent.dual().multipliers.head(costs.size()).cwiseQuotient(problem.min_sinr);
+  }
+  std::vector<Index> hosts(std::min<Index>(costs.size(), 3));
+  for (Index& host : hosts) {
+    costs.minCoeff(&host);
+    costs(host) = infinity<T>;
+  }
+  return hosts;
+}
+
+/// Rank reduction first, which is exact when it succeeds. Failing that, a local search from its result and from other
+/// ways to mix the surplus into the streams.
+template <class T>
+void offer_within_stream_limit(const ReducedProblem<T>& problem, Budget& budget, Incumbent<T>& incumbent) {
+  const ComplexMatrix<T> all = incumbent.too_many_streams().beams.columns;
+  RankReduction<T> reduction(problem, all);
+  for (const Index host : best_hosts(problem, incumbent)) {
+    ReducedBeams<T> folded{reduction.fold_into(host)};
+    incumbent.offer(problem, folded);
+    if (incumbent.is_optimal()) return;
+  }
+
+  // Without the surplus every SINR and power limit still holds.
+  const Index streams = problem.max_streams;
+  ReducedBeams<T> start{all.leftCols(streams)};
+  incumbent.offer(problem, start);
+  if (incumbent.best().exists) climb(problem, incumbent.best().beams, budget, incumbent);
+  ComplexMatrix<T> mixer(all.cols() - streams, streams);
+  for (int attempt = 1; attempt <= 3; ++attempt) {
+    // Phases that step by an irrational number of turns are as good as random ones, and need no seed.
+    for (Index i = 0; i < mixer.size(); ++i) {
+      const auto turns = static_cast<T>((i + attempt) * (i + attempt) * attempt) * std::sqrt(T(2));
+      mixer(i) = std::polar(1 / std::sqrt(static_cast<T>(streams)), 2 * pi<T> * turns);
+    }
+    start.columns = all.leftCols(streams) + times<Complex<T>>(all.rightCols(mixer.rows()), mixer);
+    climb(problem, start, budget, incumbent);
+  }
+}
+
+}  // namespace crbeam::detail

@@ -1,0 +1,90 @@
+// The semidefinite relaxations themselves, for those who want to look inside or hand them to another solver.
+#pragma once
+
+#include <crbeam/core/linear_algebra.hpp>
+#include <crbeam/design/detail/engine.hpp>
+#include <crbeam/design/detail/least_power.hpp>
+#include <crbeam/design/detail/reducer.hpp>
+#include <crbeam/design/detail/relaxation_sdp.hpp>
+#include <crbeam/design/detail/sdp_method.hpp>
+#include <crbeam/sdp/problem.hpp>
+#include <crbeam/sdp/solution.hpp>
+
+#include <cmath>
+#include <optional>
+#include <vector>
+
+namespace crbeam {
+
+/// The problem of `minimize_crb` with each w_k w_k^H replaced by a positive semidefinite W_k, as a conic program:
+///
+///     const Relaxation<double> relaxation(link, radar, target);
+///     const auto solution = sdp::solve(relaxation.program());
+///     const auto covariances = relaxation.covariances(solution);
+///
+/// It is reduced to the subspace, unless `options.method` is Method::full_sdp: then it has the paper's Nt x Nt blocks.
+/// Nothing here is certified. Of the options only the method and the gain floor count.
+template <class T>
+class Relaxation {
+ public:
+  /// Throws InvalidInput as `minimize_crb` does; also for a zero channel row that asks for an SINR, and where the echo
+  /// holds no information on the angle.
+  Relaxation(const Downlink<T>& link, const Radar<T>& radar, const detail::Given<Target<T>>& target,
+             const Options<T>& options = {});
+
+  [[nodiscard]] const sdp::Problem<T>& program() const { return sdp_->program(); }
+
+  /// The CRB that a value of the program's objective stands for.
+  [[nodiscard]] T crb(T objective) const {
+    const T value = objective * sdp_->unit();
+    return problem_.crb_unit * (problem_.objective == detail::Objective::angle ? -1 / value : value);
+  }
+
+  /// W_1 to W_K, each Nt x Nt and in the power unit, from a solution of `program()`. For an extended target, and where
+  /// no user asks for an SINR, the probing covariance follows.
+  [[nodiscard]] std::vector<ComplexMatrix<T>> covariances(const sdp::Solution<T>& solution) const;
+
+ private:
+  detail::ReducedProblem<T> problem_;
+  std::optional<detail::RelaxationSdp<T>> sdp_;
+  Index users_;
+};
+
+template <class T>
+Relaxation<T>::Relaxation(const Downlink<T>& link, const Radar<T>& radar, const detail::Given<Target<T>>& target,
+                          const Options<T>& options)
+    : users_(link.channel.rows()) {
+  detail::validate(link, radar, target, options);
+  detail::Reducer<T> reducer;
+  reducer.reduce(link, radar, target, options);
+  problem_ = reducer.problem();
+  detail::require(problem_.noise.allFinite(),
+                  "link.channel has a zero row; every user with an SINR target needs a path");
+  detail::require(problem_.objective != detail::Objective::angle || problem_.angle.scale > 0,
+                  "the echo holds no information on the angle: the target is at endfire, or no array has an aperture");
+  const Index n = problem_.dimension();
+  const T power = 1 / static_cast<T>(problem_.objective == detail::Objective::response ? problem_.antennas() : n);
+  const detail::ReducedBeams<T> isotropic{std::sqrt(power) * ComplexMatrix<T>::Identity(n, n), power};
+  sdp_.emplace(problem_, isotropic, Vector<T>::Ones(n));
+}
+
+template <class T>
+std::vector<ComplexMatrix<T>> Relaxation<T>::covariances(const sdp::Solution<T>& solution) const {
+  const ComplexMatrix<T>& basis = problem_.subspace.basis();
+  const std::vector<ComplexMatrix<T>> reduced = sdp_->covariances(solution);
+  const auto lifted = [&](const ComplexMatrix<T>& matrix) -> ComplexMatrix<T> {
+    return problem_.power_unit * detail::times_adjoint(detail::times(basis, matrix), basis);
+  };
+  std::vector<ComplexMatrix<T>> matrices(users_, ComplexMatrix<T>::Zero(basis.rows(), basis.rows()));
+  for (Index k = 0; k < problem_.user_count(); ++k) matrices[problem_.served[k]] = lifted(reduced[k]);
+  if (reduced.size() > problem_.served.size()) {
+    const T outside = sdp_->outside_power(solution);
+    ComplexMatrix<T> probing = reduced.back();
+    probing.diagonal().array() -= outside;
+    matrices.push_back(lifted(probing));
+    matrices.back().diagonal().array() += problem_.power_unit * outside;
+  }
+  return matrices;
+}
+
+}  // namespace crbeam
