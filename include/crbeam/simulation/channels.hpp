@@ -10,6 +10,7 @@
 #include <crbeam/simulation/random.hpp>
 
 #include <cmath>
+#include <type_traits>
 #include <vector>
 
 namespace crbeam {
@@ -81,15 +82,17 @@ ComplexMatrix<T> rician_channel(const detail::Given<std::vector<Location<T>>>& l
   return channel;
 }
 
+// These two take only integers, so that an angle cannot pass for a number of users.
+
 /// `line_of_sight_channel` for far users at angles drawn uniformly from -90 to 90 degrees.
-template <class T>
-ComplexMatrix<T> line_of_sight_channel(Index users, const Array<T>& array, Random& random) {
+template <class T, class Count, std::enable_if_t<std::is_integral_v<Count>, int> = 0>
+ComplexMatrix<T> line_of_sight_channel(Count users, const Array<T>& array, Random& random) {
   return line_of_sight_channel(detail::random_locations<T>(users, array.size(), random), array, random);
 }
 
 /// `rician_channel` for far users at angles drawn uniformly from -90 to 90 degrees.
-template <class T>
-ComplexMatrix<T> rician_channel(Index users, const Array<T>& array, detail::Given<T> k_factor, Random& random) {
+template <class T, class Count, std::enable_if_t<std::is_integral_v<Count>, int> = 0>
+ComplexMatrix<T> rician_channel(Count users, const Array<T>& array, detail::Given<T> k_factor, Random& random) {
   return rician_channel(detail::random_locations<T>(users, array.size(), random), array, k_factor, random);
 }
 
