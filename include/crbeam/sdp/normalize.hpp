@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+
 #include <tuple>
 #include <vector>
 
@@ -34,14 +35,18 @@ void merge_entries(std::vector<Entry<T>>& entries) {
 
 /// What one unit of the normalised problem is in the caller's.
 struct Units {
-  std::vector<Wide> rows;  // the norm of each A_i
-  Wide cost = 0;           // the norm of C
-  Wide primal = 0;         // the unit of X
+  std::vector<Wide> rows;                 // of each A_i
+  Wide cost = 0;                          // of C
+  Wide primal = 1;                        // of X
+  std::vector<std::vector<Wide>> blocks;  // further factors on X, and divisors of Z
 
   Wide objective() const { return cost * primal; }
+  Wide& of_row(Index row) { return row == sdp::objective.index ? cost : rows[row]; }
+  /// A product of half-lines or lines has a factor for each variable, and any other cone a single one.
+  Wide& of_variable(std::size_t block, Index i) { return blocks[block][blocks[block].size() == 1 ? 0 : i]; }
 };
 
-/// The problem with every A_i and C of unit norm, and the largest right side of unit size.
+/// The problem with its variables balanced, every A_i and C of unit norm, and the largest right side of unit size.
 template <class T>
 struct Normalized {
   std::vector<BlockData<T>> blocks;  // entries merged; factors of unit length
@@ -52,32 +57,75 @@ struct Normalized {
     units.rows.resize(problem.constraint_count());
     for (auto& block : blocks) {
       merge_entries(block.entries);
-      for (const auto& entry : block.entries) norm(entry.row) += (entry.i == entry.j ? 1 : 2) * square(entry.value);
-      for (const auto& term : block.rank_ones) norm(term.row) += square(term.weight * squared_length(term));
+      units.blocks.emplace_back(block.cone == Cone::nonnegative || block.cone == Cone::free ? block.size : 1, 1);
     }
-    units.cost = units.cost > 0 ? std::sqrt(units.cost) : 1;
-    for (Index i = 0; i < rhs.size(); ++i) {
-      norm(i) = std::sqrt(norm(i));
-      if (norm(i) > 0) units.primal = std::max(units.primal, std::abs(problem.rhs()[i]) / norm(i));
-    }
-    if (units.primal == 0) units.primal = 1;
-    for (Index i = 0; i < rhs.size(); ++i) {
-      // An empty row is a contradiction however small its right side, unless that is zero.
-      if (norm(i) == 0) norm(i) = problem.rhs()[i] == 0 ? 1 : std::abs(problem.rhs()[i]) / units.primal;
-      rhs(i) = static_cast<T>(problem.rhs()[i] / norm(i) / units.primal);
-    }
-    for (auto& block : blocks) {
-      for (auto& entry : block.entries) entry.value = divide(entry.value, norm(entry.row));
-      for (auto& term : block.rank_ones) {
+    equilibrate();
+    scale_right_sides(problem.rhs());
+    for (std::size_t k = 0; k < blocks.size(); ++k) {
+      for (auto& entry : blocks[k].entries) {
+        entry.value = scaled(entry.value, units.of_variable(k, entry.i) / units.of_row(entry.row));
+      }
+      for (auto& term : blocks[k].rank_ones) {
         const Wide squared = squared_length(term);
-        term.weight = static_cast<T>(term.weight * squared / norm(term.row));
-        for (auto& value : term.factor) value = divide(value, squared > 0 ? std::sqrt(squared) : 1);
+        term.weight = static_cast<T>(term.weight * squared * units.of_variable(k, 0) / units.of_row(term.row));
+        for (auto& value : term.factor) value = scaled(value, squared > 0 ? 1 / std::sqrt(squared) : 1);
       }
     }
   }
 
  private:
-  Wide& norm(Index row) { return row == objective.index ? units.cost : units.rows[row]; }
+  /// The squared norm of what a row has on the variables that share a factor.
+  struct Cell {
+    Index row;
+    Wide* factor;
+    Wide weight;
+  };
+
+  std::vector<Cell> list_cells() {
+    std::vector<Cell> cells;
+    const auto add = [&cells](Index row, Wide& factor, Wide weight) {
+      if (weight == 0) return;
+      if (cells.empty() || cells.back().row != row || cells.back().factor != &factor)
+        cells.push_back({row, &factor, 0});
+      cells.back().weight += weight;
+    };
+    for (std::size_t k = 0; k < blocks.size(); ++k) {
+      for (const auto& [row, i, j, value] : blocks[k].entries)
+        add(row, units.of_variable(k, i), (i == j ? 1 : 2) * square(value));
+      for (const auto& term : blocks[k].rank_ones)
+        add(term.row, units.of_variable(k, 0), square(term.weight * squared_length(term)));
+    }
+    return cells;
+  }
+
+  /// Enlarges the coefficients of variables that are small in every row, to a tenth of the largest in some row. Then
+  /// measures the rows.
+  void equilibrate() {
+    const Wide most = 1 / std::sqrt(Wide(epsilon<T>));  // coefficients that need more may be rounding errors
+    const std::vector<Cell> cells = list_cells();
+    std::vector<Wide> peaks(units.rows.size() + 1);
+    for (const Cell& cell : cells) peaks[cell.row + 1] = std::max(peaks[cell.row + 1], cell.weight);
+    for (const Cell& cell : cells) *cell.factor = most;
+    for (const Cell& cell : cells) {
+      *cell.factor = std::clamp(std::sqrt(peaks[cell.row + 1] / cell.weight) / 10, Wide(1), *cell.factor);
+    }
+    for (const Cell& cell : cells) units.of_row(cell.row) += cell.weight * square(*cell.factor);
+    for (Wide& unit : units.rows) unit = std::sqrt(unit);
+    units.cost = units.cost > 0 ? std::sqrt(units.cost) : 1;
+  }
+
+  void scale_right_sides(const std::vector<T>& given) {
+    Wide peak = 0;
+    for (Index i = 0; i < rhs.size(); ++i) {
+      if (units.rows[i] > 0) peak = std::max(peak, std::abs(given[i]) / units.rows[i]);
+    }
+    if (peak > 0) units.primal = peak;
+    for (Index i = 0; i < rhs.size(); ++i) {
+      // An empty row is a contradiction however small its right side, unless that is zero.
+      if (units.rows[i] == 0) units.rows[i] = given[i] == 0 ? 1 : std::abs(given[i]) / units.primal;
+      rhs(i) = static_cast<T>(given[i] / units.rows[i] / units.primal);
+    }
+  }
 
   static Wide square(Complex<Wide> value) { return real_dot(value, value); }
 
@@ -87,8 +135,8 @@ struct Normalized {
     return sum;
   }
 
-  static Complex<T> divide(Complex<T> value, Wide divisor) {
-    return {static_cast<T>(value.real() / divisor), static_cast<T>(value.imag() / divisor)};
+  static Complex<T> scaled(Complex<T> value, Wide factor) {
+    return {static_cast<T>(value.real() * factor), static_cast<T>(value.imag() * factor)};
   }
 };
 

@@ -45,7 +45,8 @@ using namespace crbeam::detail;
 /// One coefficient. In a matrix i <= j, and the mirror image is implied; in a vector i == j.
 template <class T>
 struct Entry {
-  std::int32_t row, i, j;
+  Index row;
+  std::int32_t i, j;
   Complex<T> value;
 };
 
@@ -188,7 +189,7 @@ class Problem {
     if (i == j || data.cone != Cone::hermitian) value.imag(0);
     if (value == T(0)) return;
     using Small = std::int32_t;
-    data.entries.push_back({static_cast<Small>(row.index), static_cast<Small>(i), static_cast<Small>(j), value});
+    data.entries.push_back({row.index, static_cast<Small>(i), static_cast<Small>(j), value});
   }
 
   /// Checks that the numbers suit the block, and returns the largest real or imaginary part.

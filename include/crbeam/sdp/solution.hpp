@@ -73,9 +73,6 @@ struct Settings {
   std::function<void(const Progress<T>&)> on_iteration;
 };
 
-template <class T>
-class Solution;
-
 namespace detail {
 
 /// Where a block lies in the vector of all variables.

@@ -120,7 +120,7 @@ class InteriorPoint {
   /// Takes the best iterate, or the ray, back to the caller's units.
   Solution<T> finish(Status status) {
     Solution<T> solution;
-    const Units& units = data_.units;
+    Units& units = data_.units;
     Wide primal_factor = not_a_number<Wide>;
     Wide dual_factor = not_a_number<Wide>;
     if (status == Status::primal_infeasible) {
@@ -133,9 +133,14 @@ class InteriorPoint {
       primal_factor = units.primal / point_.tau;
       dual_factor = units.cost / point_.tau;
     }
-    for (Index i = 0; i < point_.x.size(); ++i) {
-      point_.x(i) = static_cast<T>(point_.x(i) * primal_factor);
-      point_.z(i) = static_cast<T>(point_.z(i) * dual_factor);
+    for (std::size_t k = 0; k < cones_.placements().size(); ++k) {
+      const Placement& place = cones_.placements()[k];
+      for (Index i = 0; i < place.reals(); ++i) {
+        T& x = point_.x(place.offset + i);
+        T& z = point_.z(place.offset + i);
+        x = static_cast<T>(x * primal_factor * units.of_variable(k, i));
+        z = static_cast<T>(z * dual_factor / units.of_variable(k, i));
+      }
     }
     for (Index i = 0; i < point_.y.size(); ++i) point_.y(i) = static_cast<T>(point_.y(i) * dual_factor / units.rows[i]);
     solution.status = status;

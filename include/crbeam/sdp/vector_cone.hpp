@@ -17,7 +17,8 @@ class VectorCone : public ConeBlock<T> {
     for (const auto& entry : data.entries) ++starts_[entry.i + 1];
     for (Index i = 0; i < size_; ++i) starts_[i + 1] += starts_[i];
     std::vector<Index> next = starts_;
-    for (const auto& entry : data.entries) entries_[next[entry.i]++] = {entry.row, entry.i, entry.value.real()};
+    for (const auto& entry : data.entries)
+      entries_[next[entry.i]++] = {static_cast<std::int32_t>(entry.row), entry.i, entry.value.real()};
   }
 
   void add_product(const T* x, Vector<T>& rows) final {
