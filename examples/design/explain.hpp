@@ -1,0 +1,89 @@
+// Says in plain words, and in terms of the flags, why an answer is as it is.
+#pragma once
+
+#include <design/answer.hpp>
+#include <design/messages.hpp>
+#include <design/request.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace program {
+
+inline const char* crb_name(const Request& request) { return request.extended ? "MSE" : "root-CRB"; }
+
+/// A CRB as people quote it: the MSE, or the root in degrees.
+inline std::string quoted_crb(const Request& request, double crb) {
+  return request.extended ? figure(crb) : figure(root_in_degrees(crb)) + " deg";
+}
+
+/// The user whose SINR target raises the CRB the most, as an index into the request's users. None if no target does.
+inline std::optional<Index> costliest_user(const crbeam::Design<double>& design) {
+  const double* costs = design.sinr_cost.data();
+  const double* most = std::max_element(costs, costs + design.sinr_cost.size());
+  if (design.sinr_cost.size() == 0 || !(*most > 1e-6)) return std::nullopt;
+  return most - costs;
+}
+
+inline std::string why_infeasible(const Request& request, const Answer& answer) {
+  const ComplexMatrix& channel = request.link.channel;
+  for (Index k = 0; k < channel.rows(); ++k) {
+    bool is_reached = false;
+    for (Index n = 0; n < channel.cols(); ++n) is_reached = is_reached || channel(k, n) != 0.0;
+    if (!is_reached) return concat("the channel of user ", request.users[k], " is zero; leave it out with --users");
+  }
+  const double floor_ratio = request.options.min_target_gain / request.link.power_budget;
+  if (floor_ratio > static_cast<double>(channel.cols()) && request.goal != Goal::minimize_power) {
+    return concat("--min-target-gain-db is above the ", figure(crbeam::to_db(channel.cols())), " dB that ",
+                  counted(channel.cols(), "antenna"), " can reach");
+  }
+  if (std::isinf(answer.design.min_power)) {
+    return "the users interfere too much for these SINR targets at any power; lower --sinr-db, or serve fewer --users";
+  }
+  if (std::isinf(answer.power_needed)) return "no power meets both --sinr-db and --min-target-gain-db; lower one";
+  if (!std::isfinite(answer.power_needed)) return answer.design.reason;
+  return concat(answer.design.reason, "; --power-dbm ", std::ceil(crbeam::to_dbm(answer.power_needed) * 100) / 100,
+                " would do");
+}
+
+/// Why the status is not optimal; empty if it is.
+inline std::string reason(const Request& request, const Answer& answer) {
+  if (answer.status == Status::optimal) return "";
+  if (std::isfinite(answer.closest_crb)) {
+    return concat("the ", crb_name(request), " stays above its limit: it is ", quoted_crb(request, answer.closest_crb),
+                  request.goal == Goal::minimize_power ? " at the most power allowed" : " with no SINR asked for");
+  }
+  if (answer.status == Status::infeasible) return why_infeasible(request, answer);
+  const std::string& reason = answer.design.reason;
+  if (answer.status == Status::feasible && reason.empty()) return "the search stopped short of its proven bound";
+  if (reason.find("probing") != std::string::npos) return reason + " (--allow-probing)";
+  if (reason.find("time limit") != std::string::npos) return reason + " (--max-iterations, --time-limit)";
+  return reason;
+}
+
+/// What the user should know before trusting the beams.
+inline std::vector<std::string> notes(const Request& request, const Answer& answer) {
+  const crbeam::Design<double>& design = answer.design;
+  std::vector<std::string> notes;
+  if (design.target_in_null) {
+    notes.emplace_back(
+        "a target lies in a null, with under a tenth of an isotropic transmitter's gain, so there is almost no echo; "
+        "--min-target-gain-db 0 keeps it lit");
+  }
+  if (design.probing_would_help()) {
+    notes.push_back(concat("--allow-probing would lower the ", crb_name(request), " to ",
+                           quoted_crb(request, design.crb_with_probing), ", by ",
+                           figure(crbeam::to_db(design.crb / design.crb_with_probing)), " dB"));
+  }
+  if (design.frame_too_short) {
+    const Index streams = design.user_beams.cols() + design.probing_beams.cols();
+    notes.push_back(concat("the frame is too short: the CRB assumes orthogonal streams, and ", streams,
+                           " of them need --frame ", streams, " or more"));
+  }
+  return notes;
+}
+
+}  // namespace program

@@ -1,0 +1,102 @@
+// The program's flags and its help.
+#pragma once
+
+#include <common/arguments.hpp>
+
+#include <string>
+
+namespace program {
+
+using Flags = arguments::Parser;
+
+inline Flags make_flags() {
+  using arguments::heading;
+  return Flags({
+      heading("Users"),
+      {"--channel", "FILE",
+       "the K x Nt matrix H, as text, .npy or .mat: a row a user, a column an antenna. User k receives (H x)(k), so "
+       "entries are amplitudes, path loss included"},
+      {"--sinr-db", "X[,X...]", "the SINR target: one for all users, or one for each"},
+      {"--noise-dbm", "X[,X...]", "the users' noise power, likewise (default 0)"},
+      {"--users", "N[,N...]", "serve only these rows, counted from 1, in this order (default all)"},
+      {"--variable", "NAME", "the matrix to read from a .mat file that has several"},
+      {"--transpose", "", "the file has a column a user"},
+      {"--conjugate", "", "conjugate the entries. For columns h_k that receive h_k^H x, give both flags"},
+
+      heading("Transmitter"),
+      {"--power-dbm", "P", "the total power budget (default 30)"},
+      {"--per-antenna", "", "also hold each antenna to P / Nt"},
+      {"--allow-probing", "", "let beams without data join the users' (for an extended target they always do)"},
+
+      heading("Target (lists take one value for all targets, or one for each angle)"),
+      {"--target", "point|extended",
+       "minimise the CRB of the target's angle, or the mean squared error (MSE) of its whole response matrix (default "
+       "point)"},
+      {"--angle-deg", "X[,X...]",
+       "azimuth from broadside, towards the last antenna (default 0). Several angles are several targets, whose CRBs "
+       "add up. For an extended target it only aims the gain floor and the reported gain"},
+      {"--reflection-db", "X[,X...]", "|alpha|^2: round-trip path loss and cross-section (default 0)"},
+      {"--reflection-phase-deg", "X[,X...]", "the phase of alpha, which matters between several targets (default 0)"},
+      {"--elevation-deg", "X[,X...]", "estimate the elevation too; needs a planar array (default known to be 0)"},
+      {"--range-wavelengths", "X[,X...]", "a near-field target: estimate its range too (default far field)"},
+      {"--known-elevation", "", "take --elevation-deg as known, and do not estimate it"},
+      {"--known-range", "", "take --range-wavelengths as known, and do not estimate it"},
+      {"--sector-deg", "WIDTH", "minimise the worst CRB over a sector this wide, centred on --angle-deg"},
+      {"--sector-points", "N", "the sector's grid, edges included (default 11)"},
+      {"--min-target-gain-db", "X",
+       "keep a^H R a >= 10^(X/10) P towards each target and grid point. 0 is an isotropic transmitter's gain, and "
+       "10 log10(Nt) the most"},
+
+      heading("Radar"),
+      {"--tx", "COLUMNSxROWS",
+       "a planar transmit array such as 8x2, its antennas numbered row by row (default a line of Nt)"},
+      {"--rx", "N|COLUMNSxROWS", "the receive array: a line of N, or planar (default Nt + 4)"},
+      {"--tx-spacing", "X", "between elements, in wavelengths (default 0.5)"},
+      {"--rx-spacing", "X", "likewise (default 0.5)"},
+      {"--tx-positions", "FILE", "any array: a row an element, with x, y (up) and z (broadside) in wavelengths"},
+      {"--rx-positions", "FILE", "likewise"},
+      {"--radar-noise-dbm", "X", "at each receive antenna (default --noise-dbm)"},
+      {"--frame", "L", "snapshots a frame (default max(30, Nt + K))"},
+
+      heading("Reverse questions"),
+      {"--minimize-power", "",
+       "find the least power that meets the SINRs and the limit below. P then only sets the levels of --per-antenna "
+       "and --min-target-gain-db"},
+      {"--maximize-sinr", "", "find the best common SINR, in place of --sinr-db, within the limit below if given"},
+      {"--max-root-crb-deg", "X", "the limit for point targets"},
+      {"--max-mse", "X", "the limit for an extended target"},
+
+      heading("Solver"),
+      {"--tolerance", "X", "the relative gap that counts as optimal (default 1e-7)"},
+      {"--max-iterations", "N", "for each solve; a reverse question takes several (default 1000)"},
+      {"--time-limit", "SECONDS", "likewise (default none)"},
+
+      heading("Output"),
+      {"--out", "FILE",
+       "save the beams as .npy, .csv or .mat (variable W), in sqrt(watt): a row an antenna; the users' columns, then "
+       "the probing ones"},
+      {"--plot", "FILE.png", "draw the beampattern with gnuplot; its data and script go to FILE.png.csv and .gp"},
+      {"--json", "", "print one JSON object, whatever the outcome"},
+  });
+}
+
+inline std::string help(const Flags& flags) {
+  return R"(Usage: design --channel FILE --sinr-db X[,X...] [FLAG...]
+
+Designs a base station's beams: the least Cramer-Rao bound (CRB) on a radar target, while every user
+gets its SINR within the power budget.
+
+  design --channel H.csv --sinr-db 20 --noise-dbm -84 --angle-deg 10 --reflection-db -120 --out W.npy
+  design --channel H.mat --sinr-db 10 --angle-deg 20,-15 --per-antenna --plot pattern.png
+  design --channel H.npy --sinr-db 10 --minimize-power --max-root-crb-deg 0.01
+)" + flags.help(110) +
+         R"(
+Exit code (files are written only with 0)
+  0  the beams meet every constraint: status optimal, or feasible where the gap is larger
+  1  no useful beams (unidentifiable, limit_reached, numerical_failure), or another failure
+  2  bad input
+  3  infeasible: no beams can meet the constraints
+)";
+}
+
+}  // namespace program
