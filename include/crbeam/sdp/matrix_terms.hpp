@@ -139,7 +139,6 @@ struct MatrixTerms {
 
   /// Moves the well-filled terms out of the sparse list, if the Schur complement is then cheaper to form.
   void gather_dense_terms() {
-    const auto is_long = [](const Sparse& term) { return term.count() >= 6; };
     std::vector<Index> place(order, -1);
     std::vector<Sparse> filled;
     std::vector<Sparse> others;
@@ -147,7 +146,7 @@ struct MatrixTerms {
     for (const auto& term : sparse) {
       Index diagonal = 0;
       for (Index k = term.begin; k < term.end; ++k) diagonal += elements[k].i == elements[k].j;
-      if (!is_long(term) || 3 * diagonal > 2 * term.count()) {
+      if (term.count() < 6 || 3 * diagonal > 2 * term.count()) {  // short, or mostly diagonal
         others.push_back(term);
         continue;
       }
@@ -168,7 +167,7 @@ struct MatrixTerms {
     const double as_dense =
         size * size * (count * (2 + size / 5 + static_cast<double>(sparse.size()) / 20) + 2 * other_elements);
     const double as_sparse = filled_elements * (n + count / 2) + count * (n * n * (1 + size / 10) + other_elements);
-    if (as_dense >= as_sparse || 8 * filled_elements < count * size * size / 2) {
+    if (as_dense >= as_sparse || filled_elements < count * size * size / 16) {
       support.clear();
       return;
     }

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <initializer_list>
 #include <optional>
 
 namespace crbeam::sdp::detail {
@@ -109,7 +110,7 @@ class Monitor {
     const bool use_y = y_error <= x_error;
     ray_status_ = use_y ? Status::primal_infeasible : Status::dual_infeasible;
     ray_error_ = use_y ? y_error : x_error;
-    ray_is_at_rounding_level_ = use_y ? residuals.ray <= 1000 * y_noise : largest(residuals.image) <= 1000 * x_noise;
+    ray_is_at_rounding_level_ = use_y ? residuals.ray <= 50 * y_noise : largest(residuals.image) <= 50 * x_noise;
     return beats(ray_error_, best_ray_error_);
   }
 
