@@ -129,6 +129,25 @@ TEST_CASE_TEMPLATE("the units of the rows, of b and of C do not matter", T, floa
   }
 }
 
+TEST_CASE("the units of the blocks do not matter") {
+  for (unsigned seed = 0; seed < 4; ++seed) {
+    CAPTURE(seed);
+    Planted model(seed, every_cone(), 30, Form::full);
+    for (std::size_t k = 0; k < model.shapes.size(); ++k) {
+      const double unit = k == seed ? 1e4 : 1e-3;
+      for (auto& row : model.rows) row[k].entries *= unit;
+      model.x[k] /= unit;
+      model.z[k] *= unit;
+    }
+    model.settle();
+    const Answer answer = model.solve<double>();
+    CHECK(answer.status == Status::optimal);
+    CHECK(answer.primal_objective == doctest::Approx(model.optimum()).epsilon(1e-7));
+    CHECK(inner(whole(model.cost), answer.x) == doctest::Approx(model.optimum()).epsilon(1e-7));
+    CHECK(inner(answer.z, model.x) == doctest::Approx(0).epsilon(1e-6));
+  }
+}
+
 TEST_CASE("a huge coefficient hides neither the rest of its row nor the rest of the cost") {
   sdp::Problem<double> problem;  // min 1e7 a + b + c with 1e7 a + b = 1e-2 + d and c = 1
   const auto block = problem.add_nonnegative(4);

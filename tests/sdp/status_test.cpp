@@ -83,10 +83,10 @@ TEST_CASE("rows that nearly repeat are kept, and right sides that nearly agree a
   check_optimal(rounded, rounded.solve<double>(), 2e-8);
 }
 
-TEST_CASE("free variables may repeat, go unused or stand alone") {
+TEST_CASE("free variables may be dependent, go unused or stand alone") {
   Planted model(7, {{Cone::symmetric, 4}, {Cone::free, 4}}, 6);
   for (auto& row : model.rows) {
-    row[1].entries(1) = row[1].entries(0);
+    row[1].entries(1) = row[1].entries(0) / 3.0 - row[1].entries(3);
     row[1].entries(2) = 0;
   }
   model.settle();
