@@ -14,17 +14,16 @@ template <class T>
 class Cholesky {
  public:
   /// Reads the upper triangle. Returns whether the matrix is positive definite.
-  bool compute(const ComplexMatrix<T>& hermitian) {
+  bool compute(View<Complex<T>> hermitian) {
     const Index order = hermitian.rows();
-    upper_.setZero(order, order);
+    set_zero(upper_, order, order);
+    const Span<Complex<T>> u = upper_;
     for (Index i = 0; i < order; ++i) {
-      const T pivot = hermitian(i, i).real() - dot(&upper_(0, i), &upper_(0, i), i).real();
+      const T pivot = hermitian(i, i).real() - short_dot(&u(0, i), &u(0, i), i).real();
       if (!(pivot > 0 && pivot < infinity<T>)) return false;
-      upper_(i, i) = std::sqrt(pivot);
-      const T scale = 1 / upper_(i, i).real();
-      for (Index j = i + 1; j < order; ++j) {
-        upper_(i, j) = scale * (hermitian(i, j) - dot(&upper_(0, i), &upper_(0, j), i));
-      }
+      u(i, i) = std::sqrt(pivot);
+      const T factor = 1 / u(i, i).real();
+      for (Index j = i + 1; j < order; ++j) u(i, j) = factor * (hermitian(i, j) - short_dot(&u(0, i), &u(0, j), i));
     }
     return true;
   }
@@ -34,12 +33,13 @@ class Cholesky {
 
   /// Computes L^-1, which whitens the matrix.
   const ComplexMatrix<T>& invert() {
-    const Index order = upper_.rows();
-    inverse_.setZero(order, order);
-    for (Index i = 0; i < order; ++i) {
-      const T scale = 1 / upper_(i, i).real();
-      inverse_(i, i) = scale;
-      for (Index j = 0; j < i; ++j) inverse_(i, j) = -scale * dot(&upper_(j, i), &inverse_(j, j), i - j);
+    const Span<Complex<T>> u = upper_;
+    set_zero(inverse_, u.rows(), u.rows());
+    const Span<Complex<T>> x = inverse_;
+    for (Index i = 0; i < u.rows(); ++i) {
+      const T factor = 1 / u(i, i).real();
+      x(i, i) = factor;
+      for (Index j = 0; j < i; ++j) x(i, j) = -factor * short_dot(&u(j, i), &x(j, j), i - j);
     }
     return inverse_;
   }
@@ -48,14 +48,10 @@ class Cholesky {
   [[nodiscard]] const ComplexMatrix<T>& inverse() const { return inverse_; }
 
  private:
-  static Complex<T> dot(const Complex<T>* left, const Complex<T>* right, Index length) {
-    T real = 0;
-    T imaginary = 0;
-    for (Index k = 0; k < length; ++k) {
-      real += real_dot(left[k], right[k]);
-      imaginary += left[k].real() * right[k].imag() - left[k].imag() * right[k].real();
-    }
-    return {real, imaginary};
+  static Complex<T> short_dot(const Complex<T>* left, const Complex<T>* right, Index length) {
+    Complex<T> total = 0;
+    for (Index k = 0; k < length; ++k) total += product(std::conj(left[k]), right[k]);
+    return total;
   }
 
   ComplexMatrix<T> upper_, inverse_;

@@ -3,58 +3,75 @@
 
 #include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/core/types.hpp>
-
-#include <Eigen/Eigenvalues>
+#include <crbeam/sdp/spectrum.hpp>
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <optional>
 
 namespace crbeam::detail {
 
-/// Eigen's solver in its two halves, because the whole allocates on every call and this only when the order changes.
+/// Allocates only when the order changes.
 template <class T>
 class HermitianEigen {
  public:
   HermitianEigen() = default;
   explicit HermitianEigen(const ComplexMatrix<T>& hermitian) { compute(hermitian); }
 
-  /// Everything is NaN if the matrix is not finite.
+  /// The eigenvalues are NaN if the matrix is not finite.
   void compute(const ComplexMatrix<T>& hermitian) {
     const Index order = hermitian.rows();
-    const T scale = std::max(std::sqrt(hermitian.cwiseAbs2().maxCoeff()), std::numeric_limits<T>::min());
-    vectors_ = hermitian * (1 / scale);
-    tridiagonal_.compute(vectors_);
-    const ComplexMatrix<T>& packed = tridiagonal_.packedMatrix();
-    values_ = packed.diagonal().real();
-    off_diagonal_.resize(order - 1);
-    for (Index i = 0; i + 1 < order; ++i) off_diagonal_(i) = packed(i + 1, i).real();
-    real_solver_.computeFromTridiagonal(values_, off_diagonal_);
-    values_ = scale * real_solver_.eigenvalues();
-    if (real_solver_.info() != Eigen::Success) values_.setConstant(not_a_number<T>);
-
-    tridiagonal_.matrixQ().evalTo(reflections_, workspace_);
-    rotations_ = real_solver_.eigenvectors().template cast<Complex<T>>();
-    multiply(vectors_, reflections_, rotations_);
+    if (values_.size() != order) spectrum_.emplace(order);
+    set_constant(values_, order, not_a_number<T>);
+    const T size = std::max(norm(hermitian), std::numeric_limits<T>::min());
+    // The iteration needs a diagonal that is not all zero; the second try shifts it.
+    for (const T shift : {T(0), T(2)}) {
+      assign(work_, hermitian);
+      scale(work_, 1 / size);
+      add_to_diagonal(work_, shift);
+      set_identity(vectors_, order, order);
+      if (!spectrum_->diagonalize(work_, vectors_)) continue;
+      for (Index i = 0; i < order; ++i) values_(i) = size * (spectrum_->eigenvalues()(i) - shift);
+      return;
+    }
   }
 
   /// Ascending.
   [[nodiscard]] const Vector<T>& values() const { return values_; }
   [[nodiscard]] const ComplexMatrix<T>& vectors() const { return vectors_; }
 
-  [[nodiscard]] Index count_above(T floor) const { return (values_.array() > std::max(floor, T(0))).count(); }
+  [[nodiscard]] Index count_above(T floor) const {
+    Index count = 0;
+    for (const T value : entries(values_)) count += Index{value > std::max(floor, T(0))};
+    return count;
+  }
 
-  /// The eigenvector that is `rank`-th from the strongest, scaled by the root of its eigenvalue.
-  [[nodiscard]] auto component(Index rank) const {
-    const Index column = values_.size() - 1 - rank;
-    return std::sqrt(values_(column)) * vectors_.col(column);
+  /// Fills the columns with the strongest eigenvectors, each scaled by the root of its eigenvalue.
+  void write_components(Span<Complex<T>> out) const {
+    for (Index j = 0; j < out.cols(); ++j) {
+      const Index source = values_.size() - 1 - j;
+      set_multiple(column(out, j), std::sqrt(values_(source)), column(vectors_, source));
+    }
+  }
+
+  /// result = the matrix with `function` applied to each eigenvalue.
+  template <class Function>
+  void apply(ComplexMatrix<T>& result, Function function) {
+    assign(mapped_, values_);
+    for (T& value : entries(mapped_)) value = function(value);
+    weighted_outer(result, vectors_, mapped_, 0, work_);
+  }
+
+  /// The square root, with negative eigenvalues taken as zero.
+  void write_root(ComplexMatrix<T>& root) {
+    apply(root, [](T value) { return std::sqrt(std::max(value, T(0))); });
   }
 
  private:
-  Eigen::Tridiagonalization<ComplexMatrix<T>> tridiagonal_;
-  Eigen::SelfAdjointEigenSolver<Matrix<T>> real_solver_;
-  Vector<T> values_, off_diagonal_;
-  ComplexVector<T> workspace_;
-  ComplexMatrix<T> reflections_, rotations_, vectors_;
+  std::optional<sdp::detail::Spectrum<Complex<T>>> spectrum_;
+  Vector<T> values_, mapped_;
+  ComplexMatrix<T> work_, vectors_;
 };
 
 /// V with V V^H = hermitian, strongest column first, without the eigenvalues at or below `floor`.
@@ -62,7 +79,7 @@ template <class T>
 ComplexMatrix<T> gram_factor(const ComplexMatrix<T>& hermitian, Given<T> floor) {
   const HermitianEigen<T> eigen(hermitian);
   ComplexMatrix<T> factor(hermitian.rows(), eigen.count_above(floor));
-  for (Index j = 0; j < factor.cols(); ++j) factor.col(j) = eigen.component(j);
+  eigen.write_components(factor);
   return factor;
 }
 

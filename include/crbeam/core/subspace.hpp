@@ -1,4 +1,4 @@
-// An orthonormal basis for the span of some columns, and for the rest of the space.
+// An orthonormal basis for the span of some vectors, and for the rest of the space.
 #pragma once
 
 #include <crbeam/core/linear_algebra.hpp>
@@ -14,94 +14,96 @@ namespace crbeam::detail {
 template <class T>
 class Subspace {
  public:
-  /// `columns` have norm one or zero. The next basis vector comes from the column whose remainder, squared and times
-  /// its priority, is largest.
-  void compute(const ComplexMatrix<T>& columns, const Vector<T>& priorities) {
-    const Index length = columns.rows();
-    const T negligible = 1000 * epsilon<T> * epsilon<T>;
-    work_ = columns;
-    mirrors_.resize(length, std::min(length, columns.cols()));
-    remainders_ = work_.colwise().squaredNorm().transpose();
+  /// `vectors` are columns of norm one or zero. The next basis vector comes from the one whose remainder, squared and
+  /// times its priority, is largest.
+  void compute(const ComplexMatrix<T>& vectors, const Vector<T>& priorities) {
+    const Index length = vectors.rows();
+    assign(work_, vectors);
+    mirrors_.resize(length, std::min(length, vectors.cols()));
+    remainders_.resize(vectors.cols());
+    for (Index j = 0; j < vectors.cols(); ++j) remainders_(j) = squared_norm(column(vectors, j));
     for (rank_ = 0;; ++rank_) {
       Index pivot = -1;
       for (Index j = 0; j < work_.cols(); ++j) {
         if (remainders_(j) <= negligible) {
-          work_.col(j).tail(length - rank_).setZero();
+          if (rank_ < length) work_(rank_, j) = 0;
         } else if (pivot < 0 || priorities(j) * remainders_(j) > priorities(pivot) * remainders_(pivot)) {
           pivot = j;
         }
       }
       if (pivot < 0) break;
-      eliminate(pivot, negligible);
+      eliminate(pivot);
     }
-    coordinates_ = work_.topRows(rank_);
-    basis_.setIdentity(length, rank_);
-    for (Index j = 0; j < rank_; ++j) unreflect(j + 1, &basis_(0, j));
+    coordinates_.resize(rank_, work_.cols());
+    for (Index j = 0; j < work_.cols(); ++j) copy_into(column(coordinates_, j), head(column(work_, j), rank_));
+    set_identity(basis_, length, rank_);
+    for (Index j = 0; j < rank_; ++j) unreflect(j + 1, column(basis_, j));
+  }
+
+  /// With equal priorities, of columns of any norm.
+  void compute(ComplexMatrix<T> vectors) {
+    for (Index j = 0; j < vectors.cols(); ++j) {
+      const T length = norm(column(vectors, j));
+      if (length > 0) scale(column(vectors, j), 1 / length);
+    }
+    Vector<T> equal;
+    set_constant(equal, vectors.cols(), 1);
+    compute(vectors, equal);
   }
 
   /// The whole space, in its own coordinates.
-  void keep_whole(const ComplexMatrix<T>& columns) {
-    rank_ = columns.rows();
-    coordinates_ = columns;
-    basis_.setIdentity(rank_, rank_);
+  void keep_whole(const ComplexMatrix<T>& vectors) {
+    rank_ = vectors.rows();
+    assign(coordinates_, vectors);
+    set_identity(basis_, rank_, rank_);
   }
 
   [[nodiscard]] Index rank() const { return rank_; }
   [[nodiscard]] const ComplexMatrix<T>& basis() const { return basis_; }
-  /// Of the columns, in the basis.
+  /// Of the vectors, in the basis.
   [[nodiscard]] const ComplexMatrix<T>& coordinates() const { return coordinates_; }
 
-  /// Writes vector `index` of an orthonormal basis of the complement, times `scale`, in O(length * rank).
-  void write_complement(Index index, T scale, Complex<T>* column) const {
-    std::fill_n(column, basis_.rows(), Complex<T>(0));
-    column[rank_ + index] = scale;
-    unreflect(rank_, column);
+  /// Writes vector `index` of an orthonormal basis of the complement, times `factor`, in O(length * rank).
+  void write_complement(Index index, T factor, Span<Complex<T>> out) const {
+    fill(out, 0);
+    out[rank_ + index] = factor;
+    unreflect(rank_, out);
   }
 
  private:
-  void eliminate(Index pivot, T negligible) {
+  static constexpr T negligible = 1000 * epsilon<T> * epsilon<T>;
+
+  void eliminate(Index pivot) {
     const Index rest = work_.rows() - rank_;
-    const T norm = std::sqrt(remainders_(pivot));
-    const Complex<T> head = work_(rank_, pivot);
-    const T head_size = std::sqrt(abs2(head));
-    const Complex<T> image = head_size > 0 ? head * (-norm / head_size) : Complex<T>(-norm);
-    work_(rank_, pivot) -= image;
-    mirrors_.col(rank_).tail(rest) = work_.col(pivot).tail(rest) * (1 / std::sqrt(norm * (norm + head_size)));
-    work_(rank_, pivot) = image;
+    const Span<Complex<T>> remainder = tail(column(work_, pivot), rest);
+    const T length = std::sqrt(remainders_(pivot));
+    const T lead = std::sqrt(abs2(remainder[0]));
+    const Complex<T> image = lead > epsilon<T> * length ? remainder[0] * (-length / lead) : Complex<T>(-length);
+    remainder[0] -= image;
+    set_multiple(tail(column(mirrors_, rank_), rest), 1 / std::sqrt(length * (length + lead)), remainder);
+    remainder[0] = image;
     remainders_(pivot) = 0;
     for (Index j = 0; j < work_.cols(); ++j) {
       if (remainders_(j) <= negligible) continue;
-      reflect(rank_, &work_(0, j));
-      remainders_(j) = work_.col(j).tail(rest - 1).squaredNorm();
+      reflect(rank_, column(work_, j));
+      remainders_(j) = squared_norm(tail(column(work_, j), rest - 1));
     }
   }
 
-  /// column -= m m^H column, for the mirror m of norm sqrt(2).
-  void reflect(Index mirror, Complex<T>* column) const {
+  /// vector -= m m^H vector, for the mirror m of norm sqrt(2).
+  void reflect(Index mirror, Span<Complex<T>> vector) const {
     const Index rest = mirrors_.rows() - mirror;
-    const Eigen::Map<const ComplexVector<T>> normal(&mirrors_(mirror, mirror), rest);
-    Eigen::Map<ComplexVector<T>> tail(column + mirror, rest);
-    tail -= normal.dot(tail) * normal;
+    const auto normal = tail(column(mirrors_, mirror), rest);
+    add_multiple(tail(vector, rest), -dot(normal, tail(vector, rest)), normal);
   }
 
-  void unreflect(Index mirrors, Complex<T>* column) const {
-    for (Index mirror = mirrors - 1; mirror >= 0; --mirror) reflect(mirror, column);
+  void unreflect(Index mirrors, Span<Complex<T>> vector) const {
+    for (Index mirror = mirrors - 1; mirror >= 0; --mirror) reflect(mirror, vector);
   }
 
   Index rank_ = 0;
   Vector<T> remainders_;
   ComplexMatrix<T> work_, mirrors_, coordinates_, basis_;
 };
-
-/// Scales each column that is not zero to norm one, and returns the norms.
-template <class T>
-Vector<T> normalize_columns(ComplexMatrix<T>& columns) {
-  Vector<T> norms(columns.cols());
-  for (Index j = 0; j < columns.cols(); ++j) {
-    norms(j) = columns.col(j).norm();
-    if (norms(j) > 0) columns.col(j) *= 1 / norms(j);
-  }
-  return norms;
-}
 
 }  // namespace crbeam::detail

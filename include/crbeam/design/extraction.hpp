@@ -23,16 +23,18 @@ namespace detail {
 
 /// Theorem 4: w_k = W_k h_k / sqrt(h_k^H W_k h_k), for the columns h_k of `users`. Returns R - sum_k w_k w_k^H.
 template <class T>
-ComplexMatrix<T> split_off_user_beams(ComplexMatrix<T>& beams, const View<Complex<T>>& users,
+ComplexMatrix<T> split_off_user_beams(ComplexMatrix<T>& beams, View<Complex<T>> users,
                                       const std::vector<ComplexMatrix<T>>& covariances) {
-  beams.setZero(users.rows(), users.cols());
+  set_zero(beams, users.rows(), users.cols());
+  ComplexMatrix<T> beam;
   for (Index k = 0; k < users.cols(); ++k) {
-    const ComplexMatrix<T> beam = times(covariances[k], users.col(k));
-    const T signal = users.col(k).dot(beam.col(0)).real();
-    if (signal > 0) beams.col(k) = beam * (1 / std::sqrt(signal));
+    multiply(beam, covariances[k], column(users, k));
+    const T signal = real_dot(column(users, k), beam);
+    if (signal > 0) set_multiple(column(beams, k), 1 / std::sqrt(signal), beam);
   }
-  ComplexMatrix<T> rest = -times_adjoint(beams, beams);
-  for (const ComplexMatrix<T>& covariance : covariances) rest += covariance;
+  ComplexMatrix<T> rest = times_adjoint(beams, beams);
+  scale(rest, T(-1));
+  for (const ComplexMatrix<T>& covariance : covariances) add_multiple(rest, T(1), covariance);
   return rest;
 }
 
@@ -56,7 +58,7 @@ ComplexMatrix<T> leading_beams(const std::vector<ComplexMatrix<T>>& covariances)
   ComplexMatrix<T> beams = ComplexMatrix<T>::Zero(antennas, static_cast<Index>(covariances.size()));
   for (Index k = 0; k < beams.cols(); ++k) {
     const detail::HermitianEigen<T> eigen(covariances[k]);
-    if (eigen.count_above(0) > 0) beams.col(k) = eigen.component(0);
+    if (eigen.count_above(0) > 0) eigen.write_components(detail::column(beams, k));
   }
   return beams;
 }
@@ -72,8 +74,9 @@ Beams<T> extract_beams(const detail::Given<ComplexMatrix<T>>& channel, const std
   detail::require_finite(channel, "channel");
   detail::validate_covariances(covariances, channel.cols());
   Beams<T> beams;
-  const ComplexMatrix<T> rest = detail::split_off_user_beams<T>(beams.user_beams, channel.adjoint(), covariances);
-  const T power = beams.user_beams.squaredNorm() + rest.diagonal().real().sum();
+  const ComplexMatrix<T> rest =
+      detail::split_off_user_beams<T>(beams.user_beams, detail::adjoint_of(channel), covariances);
+  const T power = detail::squared_norm(beams.user_beams) + detail::real_trace(rest);
   beams.probing_beams = detail::gram_factor(rest, negligible * power);
   return beams;
 }

@@ -58,13 +58,13 @@ Relaxation<T>::Relaxation(const Downlink<T>& link, const Radar<T>& radar, const 
   detail::Reducer<T> reducer;
   reducer.reduce(link, radar, target, options);
   problem_ = reducer.problem();
-  detail::require(problem_.noise.allFinite(),
+  detail::require(detail::all_finite(problem_.noise),
                   "link.channel has a zero row; every user with an SINR target needs a path");
   detail::require(problem_.objective != detail::Objective::angle || problem_.angle.scale > 0,
                   "the echo holds no information on the angle: the target is at endfire, or no array has an aperture");
   const Index n = problem_.dimension();
   const T power = 1 / static_cast<T>(problem_.objective == detail::Objective::response ? problem_.antennas() : n);
-  const detail::ReducedBeams<T> isotropic{std::sqrt(power) * ComplexMatrix<T>::Identity(n, n), power};
+  const detail::ReducedBeams<T> isotropic{detail::identity(n, std::sqrt(power)), power};
   sdp_.emplace(problem_, isotropic, Vector<T>::Ones(n));
 }
 
@@ -80,9 +80,9 @@ std::vector<ComplexMatrix<T>> Relaxation<T>::covariances(const sdp::Solution<T>&
   if (reduced.size() > problem_.served.size()) {
     const T outside = sdp_->outside_power(solution);
     ComplexMatrix<T> probing = reduced.back();
-    probing.diagonal().array() -= outside;
+    detail::add_to_diagonal(probing, -outside);
     matrices.push_back(lifted(probing));
-    matrices.back().diagonal().array() += problem_.power_unit * outside;
+    detail::add_to_diagonal(matrices.back(), problem_.power_unit * outside);
   }
   return matrices;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <crbeam/core/error.hpp>
+#include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/core/types.hpp>
 #include <crbeam/model/limits.hpp>
 
@@ -14,9 +15,6 @@ namespace crbeam {
 template <class T>
 class Array {
  public:
-  /// One row an element: x, y and z in wavelengths.
-  using Positions = Eigen::Matrix<T, Eigen::Dynamic, 3>;
-
   /// A uniform line array along x, centred on the origin. `spacing` is in wavelengths.
   static Array ula(Index elements, T spacing = T(0.5)) {
     require_size(elements);
@@ -32,7 +30,7 @@ class Array {
     detail::require(std::isfinite(spacing) && spacing > 0, "the array's spacing is ", spacing,
                     "; it must be a positive number of wavelengths");
     Array array;
-    array.positions_.setZero(columns * rows, 3);
+    detail::set_zero(array.positions_, columns * rows, 3);
     for (Index i = 0; i < array.size(); ++i) {
       const Index row = i / columns;
       array.positions_(i, 0) = spacing * static_cast<T>(2 * (i % columns) - (columns - 1)) / 2;
@@ -46,17 +44,18 @@ class Array {
     require_size(positions.rows());
     detail::require(positions.cols() >= 1 && positions.cols() <= 3, "the array's positions have ", positions.cols(),
                     " columns; give a row an element, with x, (x, y) or (x, y, z)");
-    detail::require(positions.allFinite(), "the array's positions hold NaN or infinity; they must be finite");
+    detail::require(detail::all_finite(positions), "the array's positions hold NaN or infinity; they must be finite");
     Array array;
-    array.positions_.setZero(positions.rows(), 3);
-    array.positions_.leftCols(positions.cols()) = positions;
+    detail::set_zero(array.positions_, positions.rows(), 3);
+    detail::copy_into(array.positions_, positions);
     return array;
   }
 
   /// The number of elements; zero while unset.
   [[nodiscard]] Index size() const { return positions_.rows(); }
 
-  [[nodiscard]] const Positions& positions() const { return positions_; }
+  /// A row an element: x, y and z in wavelengths.
+  [[nodiscard]] const Matrix<T>& positions() const { return positions_; }
 
   /// Copies from another scalar type into the storage already held.
   template <class Other>
@@ -70,7 +69,7 @@ class Array {
                     " elements; it must have 1 to ", max_antennas);
   }
 
-  Positions positions_;
+  Matrix<T> positions_;
 };
 
 }  // namespace crbeam

@@ -29,8 +29,8 @@ T trace_of_inverse(const ComplexMatrix<T>& beams) {
   const ComplexMatrix<T> covariance = times_adjoint(beams, beams);
   Cholesky<T> cholesky;
   if (!cholesky.compute(covariance)) return infinity<T>;
-  const T trace = cholesky.invert().squaredNorm();
-  const bool singular_but_for_rounding = trace * covariance.diagonal().real().maxCoeff() * epsilon<T> > T(0.01);
+  const T trace = squared_norm(cholesky.invert());
+  const bool singular_but_for_rounding = trace * real_trace(covariance) * epsilon<T> > T(0.1);
   return singular_but_for_rounding ? infinity<T> : trace;
 }
 

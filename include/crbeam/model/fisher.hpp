@@ -9,7 +9,7 @@
 
 #include <cmath>
 #include <cstddef>
-#include <set>
+
 #include <vector>
 
 namespace crbeam {
@@ -36,51 +36,54 @@ template <class T>
 struct InverseFisher {
   /// Upper triangular, with factor * factor^T = J^-1.
   Matrix<T> factor;
-  /// The parameters whose echoes are zero or mimic one another. If there are any, J has no inverse.
-  std::set<Index> confounded;
+  /// Per parameter: whether its echo is zero or mimics others. If any is, J has no inverse.
+  std::vector<char> is_confounded;
+  bool is_singular = false;
 
   /// Orthogonalising the echoes keeps the digits that forming J would lose beside a null.
-  explicit InverseFisher(std::vector<ComplexMatrix<T>> echoes) {
+  explicit InverseFisher(std::vector<ComplexMatrix<T>> echoes) : is_confounded(echoes.size()) {
     const auto count = static_cast<Index>(echoes.size());
-    factor.setIdentity(count, count);
+    set_identity(factor, count, count);
     Vector<T> sizes(count);
     for (Index j = 0; j < count; ++j) {
-      ComplexMatrix<T>& echo = echoes[j];
-      sizes(j) = echo.norm();
+      sizes(j) = norm(echoes[j]);
       for (Index i = 0; i < j; ++i) {
-        const T overlap = real_dot(echoes[i], echo);
-        echo -= overlap * echoes[i];
-        factor.col(j) -= overlap * factor.col(i);
+        const T overlap = real_dot(echoes[i], echoes[j]);
+        add_multiple(echoes[j], -overlap, echoes[i]);
+        add_multiple(column(factor, j), -overlap, column(factor, i));
       }
-      const T own = echo.norm();
-      const T terms = factor.col(j).head(j + 1).cwiseAbs().dot(sizes.head(j + 1));
+      const T own = norm(echoes[j]);
+      T terms = 0;
+      for (Index i = 0; i <= j; ++i) terms += std::abs(factor(i, j)) * sizes(i);
       const bool is_new = own > 100 * epsilon<T> * terms;
       for (Index i = 0; i <= j && !is_new; ++i) {
-        if (i == j || std::abs(factor(i, j)) * sizes(i) > T(1e-3) * terms) confounded.insert(i);
+        if (i == j || std::abs(factor(i, j)) * sizes(i) > T(1e-3) * terms) is_confounded[i] = true;
       }
-      echo *= is_new ? 1 / own : 0;
-      factor.col(j) *= is_new ? 1 / own : 0;
+      is_singular = is_singular || !is_new;
+      scale(echoes[j], is_new ? 1 / own : 0);
+      scale(column(factor, j), is_new ? 1 / own : 0);
     }
   }
 
-  [[nodiscard]] Vector<T> diagonal() const {
-    if (!confounded.empty()) return Vector<T>::Constant(factor.rows(), infinity<T>);
-    return factor.rowwise().squaredNorm();
+  [[nodiscard]] T diagonal(Index i) const {
+    T total = is_singular ? infinity<T> : 0;
+    for (Index j = i; j < factor.cols(); ++j) total += factor(i, j) * factor(i, j);
+    return total;
+  }
+
+  [[nodiscard]] T weighted_trace(const ResponseModel<T>& model) const {
+    T total = 0;
+    for (Index i = 0; i < factor.rows(); ++i) {
+      if (model.parameters[i].weight > 0) total += model.parameters[i].weight * diagonal(i);
+    }
+    return total;
   }
 };
 
-template <class T>
-Vector<T> weights_of(const ResponseModel<T>& model) {
-  Vector<T> weights(static_cast<Index>(model.parameters.size()));
-  for (Index i = 0; i < weights.size(); ++i) weights(i) = model.parameters[i].weight;
-  return weights;
-}
-
-/// The weighted trace of J^-1, for a Fisher scale of one.
+/// A model's CRB, for a Fisher scale of one.
 template <class T>
 T weighted_inverse_fisher(const ResponseModel<T>& model, const ComplexMatrix<T>& beams) {
-  const InverseFisher<T> inverse(echo_derivatives(model, beams));
-  return inverse.confounded.empty() ? weights_of(model).dot(inverse.diagonal()) : infinity<T>;
+  return InverseFisher<T>(echo_derivatives(model, beams)).weighted_trace(model);
 }
 
 template <class T>
@@ -115,7 +118,10 @@ template <class T>
 Vector<T> parameter_crbs(const Radar<T>& radar, const ResponseModel<T>& model,
                          const detail::Given<ComplexMatrix<T>>& beams) {
   detail::validate(radar, model, beams);
-  return detail::InverseFisher<T>(detail::echo_derivatives(model, beams)).diagonal() / detail::fisher_scale(radar);
+  const detail::InverseFisher<T> inverse(detail::echo_derivatives(model, beams));
+  Vector<T> crbs(inverse.factor.rows());
+  for (Index i = 0; i < crbs.size(); ++i) crbs(i) = inverse.diagonal(i) / detail::fisher_scale(radar);
+  return crbs;
 }
 
 }  // namespace crbeam

@@ -20,23 +20,21 @@ template <class T>
 void add_parameters(const Radar<T>& radar, const PointTarget<T>& target, const std::string& prefix,
                     ResponseModel<T>& model) {
   const Location<T> location = target.location();
-  const ComplexVector<T> a = steering(radar.tx, location);
-  const ComplexVector<T> b = steering(radar.rx, location);
+  const ComplexMatrix<T> a = copy_of(steering(radar.tx, location));
+  const ComplexMatrix<T> b = copy_of(steering(radar.rx, location));
   const auto add_coordinate = [&](const char* name, Coordinate coordinate, T weight) {
     // The product rule on alpha b a^H.
-    Parameter<T> parameter{prefix + name, ComplexMatrix<T>(b.size(), 2), ComplexMatrix<T>(a.size(), 2), weight};
-    parameter.rx_factor.col(0) = steering_derivative(radar.rx, location, coordinate);
-    parameter.rx_factor.col(1) = b;
-    parameter.rx_factor *= target.reflection;
-    parameter.tx_factor.col(0) = a;
-    parameter.tx_factor.col(1) = steering_derivative(radar.tx, location, coordinate);
+    Parameter<T> parameter{prefix + name, side_by_side(copy_of(steering_derivative(radar.rx, location, coordinate)), b),
+                           side_by_side(a, copy_of(steering_derivative(radar.tx, location, coordinate))), weight};
+    scale(parameter.rx_factor, target.reflection);
     model.parameters.push_back(parameter);
   };
   add_coordinate("angle", Coordinate::angle, target.angle_weight);
   if (estimates_elevation(target)) add_coordinate("elevation", Coordinate::elevation, target.elevation_weight);
   if (estimates_range(target)) add_coordinate("range", Coordinate::range, range_weight(target));
   model.parameters.push_back({prefix + "Re reflection", b, a, 0});
-  model.parameters.push_back({prefix + "Im reflection", Complex<T>(0, 1) * b, a, 0});
+  model.parameters.push_back({prefix + "Im reflection", b, a, 0});
+  scale(model.parameters.back().rx_factor, Complex<T>(0, 1));
 }
 
 }  // namespace detail
@@ -46,7 +44,9 @@ template <class T>
 ComplexMatrix<T> response(const Radar<T>& radar, const PointTarget<T>& target) {
   detail::validate(radar);
   detail::validate_point(target, "target.");
-  return target.reflection * steering(radar.rx, target.location()) * steering(radar.tx, target.location()).adjoint();
+  ComplexMatrix<T> echo = detail::copy_of(steering(radar.rx, target.location()));
+  detail::scale(echo, target.reflection);
+  return detail::times_adjoint(echo, detail::copy_of(steering(radar.tx, target.location())));
 }
 
 /// The parameters of point targets, target by target: angle, elevation and range where they are estimated, then the

@@ -27,7 +27,7 @@ Vector<T> sinr(const Downlink<T>& link, const detail::Given<ComplexMatrix<T>>& u
   for (Index k = 0; k < users; ++k) {
     const T signal = detail::abs2(received(k, k));
     received(k, k) = 0;  // Subtracting the signal from the sum would cancel the interference's digits.
-    ratios(k) = signal / (received.row(k).squaredNorm() + link.noise_power[k]);
+    ratios(k) = signal / (detail::row_squared_norm(received, k) + link.noise_power[k]);
   }
   return ratios;
 }

@@ -43,12 +43,29 @@ void validate_location(const Location<T>& location, const Name&... name) {
   require(location.range > 0, name..., "range is ", location.range, "; it must be a positive number of wavelengths");
 }
 
+/// x, y and z in wavelengths.
+template <class T>
+struct Point {
+  T x = 0, y = 0, z = 0;
+
+  [[nodiscard]] T dot(const Point& other) const { return x * other.x + y * other.y + z * other.z; }
+
+  /// |this - factor * other|^2
+  [[nodiscard]] T squared_distance(T factor, const Point& other) const {
+    const Point apart{x - factor * other.x, y - factor * other.y, z - factor * other.z};
+    return apart.dot(apart);
+  }
+};
+
+template <class T>
+Point<T> element_of(const Array<T>& array, Index index) {
+  return {array.positions()(index, 0), array.positions()(index, 1), array.positions()(index, 2)};
+}
+
 /// The phase of a wave from one location at any element position, and the phase's derivatives.
 template <class T>
 class Wavefront {
  public:
-  using Point = Eigen::Matrix<T, 1, 3>;
-
   explicit Wavefront(const Location<T>& location) : curvature_(1 / location.range) {
     const T sin_angle = std::sin(location.angle);
     const T cos_angle = std::cos(location.angle);
@@ -63,28 +80,28 @@ class Wavefront {
   }
 
   /// 2 pi (range - distance), arranged so that nothing cancels as the range grows.
-  [[nodiscard]] T phase(const Point& element) const {
-    return 2 * pi<T> * (2 * element.dot(towards_) - curvature_ * element.squaredNorm()) / (1 + stretch(element));
+  [[nodiscard]] T phase(const Point<T>& element) const {
+    return 2 * pi<T> * (2 * element.dot(towards_) - curvature_ * element.dot(element)) / (1 + stretch(element));
   }
 
-  [[nodiscard]] T phase_slope(const Point& element, Coordinate coordinate) const {
+  [[nodiscard]] T phase_slope(const Point<T>& element, Coordinate coordinate) const {
     const T ratio = stretch(element);
     if (coordinate == Coordinate::angle) return 2 * pi<T> * element.dot(along_angle_) / ratio;
     if (coordinate == Coordinate::elevation) return 2 * pi<T> * element.dot(along_elevation_) / ratio;
     const T depth = element.dot(towards_);
     const T ahead = 1 - curvature_ * depth;
-    const T aside = curvature_ * curvature_ * (element - depth * towards_).squaredNorm();
+    const T aside = curvature_ * curvature_ * element.squared_distance(depth, towards_);
     return 2 * pi<T> * (ahead > 0 ? aside / (ratio + ahead) : ratio - ahead) / ratio;
   }
 
  private:
   /// The element's distance over the origin's.
-  [[nodiscard]] T stretch(const Point& element) const {
-    return curvature_ == 0 ? T(1) : (towards_ - curvature_ * element).norm();
+  [[nodiscard]] T stretch(const Point<T>& element) const {
+    return curvature_ == 0 ? T(1) : std::sqrt(towards_.squared_distance(curvature_, element));
   }
 
   T curvature_;
-  Point towards_, along_angle_, along_elevation_;
+  Point<T> towards_, along_angle_, along_elevation_;
 };
 
 }  // namespace detail
@@ -96,7 +113,7 @@ ComplexVector<T> steering(const Array<T>& array, const detail::Given<Location<T>
   detail::validate_location(location, "location.");
   const detail::Wavefront<T> wave(location);
   ComplexVector<T> vector(array.size());
-  for (Index i = 0; i < array.size(); ++i) vector(i) = std::polar(T(1), wave.phase(array.positions().row(i)));
+  for (Index i = 0; i < array.size(); ++i) vector(i) = std::polar(T(1), wave.phase(detail::element_of(array, i)));
   return vector;
 }
 
@@ -107,7 +124,7 @@ ComplexVector<T> steering_derivative(const Array<T>& array, const detail::Given<
   ComplexVector<T> vector = steering(array, location);
   const detail::Wavefront<T> wave(location);
   for (Index i = 0; i < array.size(); ++i) {
-    vector(i) *= Complex<T>(0, wave.phase_slope(array.positions().row(i), coordinate));
+    vector(i) *= Complex<T>(0, wave.phase_slope(detail::element_of(array, i), coordinate));
   }
   return vector;
 }

@@ -3,6 +3,7 @@
 
 #include <crbeam/core/error.hpp>
 #include <crbeam/core/one_or_each.hpp>
+#include <crbeam/core/span.hpp>
 #include <crbeam/model/limits.hpp>
 #include <crbeam/model/scenario.hpp>
 #include <crbeam/model/target.hpp>
@@ -27,8 +28,9 @@ void require_nonnegative(T value, const Name&... name) {
           "; it must be finite and not negative (linear, not dB)");
 }
 
-template <class Derived>
-void require_finite(const Eigen::DenseBase<Derived>& matrix, const char* name) {
+template <class T>
+void require_finite(const ComplexMatrix<T>& matrix, const char* name) {
+  if (all_finite(matrix)) return;
   for (Index j = 0; j < matrix.cols(); ++j) {
     for (Index i = 0; i < matrix.rows(); ++i) {
       require(std::isfinite(std::real(matrix(i, j))) && std::isfinite(std::imag(matrix(i, j))), name, "(", i, ", ", j,
@@ -183,7 +185,7 @@ void validate_target(const ResponseModel<T>& model, const Radar<T>& radar) {
             radar.tx.size());
     require(rx.cols() == tx.cols(), "the factors of '", parameter.name, "' have ", rx.cols(), " and ", tx.cols(),
             " columns; they must have the same number");
-    require(rx.allFinite() && tx.allFinite(), "the derivative by '", parameter.name,
+    require(all_finite(rx) && all_finite(tx), "the derivative by '", parameter.name,
             "' holds NaN or infinity; it must be finite");
     require_nonnegative(parameter.weight, "the weight of '", parameter.name, "'");
     total_weight += parameter.weight;

@@ -23,19 +23,19 @@ class AngleInformation {
   T tx_gain = 0;
   T scale = 0;  ///< Zero if the echo does not change with the angle.
 
-  /// Writes a and d into the last two columns.
-  void compute(const Radar<T>& radar, const PointTarget<T>& target, ComplexMatrix<T>& columns) {
+  /// Writes [a d], Nt x 2.
+  void compute(const Radar<T>& radar, const PointTarget<T>& target, Span<Complex<T>> pair) {
     const Wavefront<T> wave(target.location());
     const Aperture tx = measure(radar.tx, wave);
     const Aperture rx = measure(radar.rx, wave);
     const T entry = 1 / std::sqrt(static_cast<T>(radar.tx.size()));
     const T per_slope = tx.spread > 0 ? 1 / tx.spread : 0;
     for (Index i = 0; i < radar.tx.size(); ++i) {
-      const typename Wavefront<T>::Point element = radar.tx.positions().row(i);
+      const Point<T> element = element_of(radar.tx, i);
       const Complex<T> a = std::polar(entry, wave.phase(element));
       const T slope = (wave.phase_slope(element, Coordinate::angle) - tx.mean) * per_slope;
-      columns(i, columns.cols() - 2) = a;
-      columns(i, columns.cols() - 1) = {-slope * a.imag(), slope * a.real()};
+      pair(i, 0) = a;
+      pair(i, 1) = {-slope * a.imag(), slope * a.real()};
     }
     const T widest = std::max(tx.spread, rx.spread);
     rx_gain = widest > 0 ? (rx.spread / widest) * (rx.spread / widest) : 0;
@@ -46,13 +46,20 @@ class AngleInformation {
     mean_slope_difference_ = tx.mean - rx.mean;
   }
 
-  /// The bracket above, from the 2 x streams amplitudes [a d]^H W.
+  /// The best beta, from the streams x 2 amplitudes W^H [a d].
+  static Complex<T> best_beta(const ComplexMatrix<T>& amplitudes) {
+    return -dot(column(amplitudes, 0), column(amplitudes, 1)) / squared_norm(column(amplitudes, 0));
+  }
+
+  /// The bracket above, from the same amplitudes.
   [[nodiscard]] T of(const ComplexMatrix<T>& amplitudes) const {
-    const T echo = amplitudes.row(0).squaredNorm();
+    const T echo = squared_norm(column(amplitudes, 0));
     if (!(echo > 0)) return 0;
-    if (amplitudes.cols() == 1) return rx_gain * echo;
-    const Complex<T> overlap = amplitudes.row(0).dot(amplitudes.row(1)) / echo;
-    return rx_gain * echo + tx_gain * (amplitudes.row(1) - overlap * amplitudes.row(0)).squaredNorm();
+    if (amplitudes.rows() == 1) return rx_gain * echo;
+    const Complex<T> beta = best_beta(amplitudes);
+    T tilted = 0;
+    for (Index j = 0; j < amplitudes.rows(); ++j) tilted += abs2(amplitudes(j, 1) + product(beta, amplitudes(j, 0)));
+    return rx_gain * echo + tx_gain * tilted;
   }
 
   /// The change of reflection per radian that `beta` stands for.
@@ -67,7 +74,7 @@ class AngleInformation {
   };
 
   static Aperture measure(const Array<T>& array, const Wavefront<T>& wave) {
-    const auto slope = [&](Index i) { return wave.phase_slope(array.positions().row(i), Coordinate::angle); };
+    const auto slope = [&](Index i) { return wave.phase_slope(element_of(array, i), Coordinate::angle); };
     const auto count = static_cast<T>(array.size());
     T mean = 0;
     for (Index i = 0; i < array.size(); ++i) mean += slope(i);

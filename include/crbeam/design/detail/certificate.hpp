@@ -36,28 +36,28 @@ class Certificate {
 
   /// Whether the multipliers, with no objective, show that the constraints contradict each other.
   bool refutes(const ReducedProblem<T>& problem, ReducedDual<T>& dual) {
-    slope_.setZero(problem.dimension(), problem.dimension());
+    set_zero(slope_, problem.dimension(), problem.dimension());
     return make_feasible(problem, dual) < 0;
   }
 
  private:
   /// Returns the cost, or infinity if no price was found.
   T make_feasible(const ReducedProblem<T>& problem, ReducedDual<T>& dual) {
-    const Index users = problem.user_count();
-    dual.multipliers = dual.multipliers.cwiseMax(T(0));
+    for (T& multiplier : entries(dual.multipliers)) multiplier = std::max(multiplier, T(0));
     dual.power = std::max(dual.power, T(0));
-    weights_ = dual.multipliers;
-    weights_.tail(problem.side_count()).array() *= problem.side_sign.array();
+    assign(weights_, dual.multipliers);
+    scale_each(tail(weights_, problem.side_count()), problem.side_sign);
     weighted_outer(priced_, problem.probes, weights_, 0, scratch_);
-    priced_ -= slope_;
+    add_multiple(priced_, T(-1), slope_);
+    if (!all_finite(priced_)) return infinity<T>;
 
     // Rounding can swallow a rise, so the least one doubles at every try.
-    T least_rise = 4 * epsilon<T> * std::max(dual.power, slope_.diagonal().real().maxCoeff());
+    T least_rise = 4 * epsilon<T> * std::max(dual.power, norm(slope_));
     for (int attempt = 0; attempt < 60 && std::isfinite(dual.power); ++attempt, least_rise *= 2) {
       const T rise = shortfall(problem, dual, least_rise);
       if (rise == 0) {
-        return dual.power + problem.side_limit.dot(dual.multipliers.tail(problem.side_count())) -
-               problem.noise.dot(dual.multipliers.head(users));
+        return dual.power + dot(problem.side_limit, tail(dual.multipliers, problem.side_count())) -
+               dot(problem.noise, dual.multipliers);
       }
       dual.power += T(1.02) * rise + least_rise;
     }
@@ -66,8 +66,8 @@ class Certificate {
 
   /// Zero if B and every B - c_k lambda_k g_k g_k^H are positive definite; else an estimate of the rise that they need.
   T shortfall(const ReducedProblem<T>& problem, const ReducedDual<T>& dual, T least_rise) {
-    matrix_ = priced_;
-    matrix_.diagonal().array() += dual.power;
+    assign(matrix_, priced_);
+    add_to_diagonal(matrix_, dual.power);
     if (!cholesky_.compute(matrix_)) {
       eigen_.compute(matrix_);
       return std::max(-eigen_.values()(0), least_rise + std::numeric_limits<T>::min());
@@ -77,9 +77,9 @@ class Certificate {
     T rise = 0;
     for (Index k = 0; k < problem.user_count(); ++k) {
       // The condition is c lambda <= 1 / t with t = g^H B^-1 g. The right side is concave in the price: a Newton step.
-      const T t = whitened_.col(k).squaredNorm();
+      const T t = squared_norm(column(whitened_, k));
       const T excess = problem.signal_weight(k) * dual.multipliers(k) * t - 1;
-      if (!(excess <= 0)) rise = std::max(excess * t / solved_.col(k).squaredNorm(), rise);
+      if (!(excess <= 0)) rise = std::max(excess * t / squared_norm(column(solved_, k)), rise);
     }
     return rise;
   }

@@ -10,24 +10,28 @@
 
 namespace crbeam::detail {
 
+/// The dual optimum of a radar without users or side constraints, whose bound holds all the more with them. For one
+/// angle or an extended target.
+template <class T>
+void write_radar_only_dual(ReducedDual<T>& dual, const ReducedProblem<T>& problem) {
+  set_constant(dual.multipliers, problem.probes.cols(), 0);
+  dual.power = 1 + 16 * epsilon<T>;
+  dual.beta = 0;
+  if (problem.objective == Objective::response) set_identity(dual.root, problem.dimension(), problem.dimension());
+}
+
 template <class T>
 class ClosedForms {
  public:
-  /// The bound for a radar without users or side constraints, which holds all the more with them.
   void offer_radar_only_bound(const ReducedProblem<T>& problem, Incumbent<T>& incumbent) {
-    const bool extended = problem.objective == Objective::response;
-    dual_.multipliers.setZero(problem.probes.cols());
-    dual_.power = 1 + 16 * epsilon<T>;
-    dual_.beta = 0;
-    if (extended) dual_.root.setIdentity(problem.dimension(), problem.dimension());
+    write_radar_only_dual(dual_, problem);
     incumbent.offer(problem, dual_);
   }
 
   /// R = I / Nt, for an extended target without users.
   void offer_isotropic(const ReducedProblem<T>& problem, Incumbent<T>& incumbent) {
     beams_.outside_power = 1 / static_cast<T>(problem.antennas());
-    beams_.columns.setIdentity(problem.dimension(), problem.dimension());
-    beams_.columns *= std::sqrt(beams_.outside_power);
+    set_identity(beams_.columns, problem.dimension(), problem.dimension(), std::sqrt(beams_.outside_power));
     offer_radar_only_bound(problem, incumbent);
     incumbent.offer(problem, beams_);
   }
@@ -46,18 +50,18 @@ class ClosedForms {
 
   /// Theorem 1. A single stream's information is rx_gain |a^H w|^2, so it leans towards a as far as the SINR allows.
   void offer_single_stream(const ReducedProblem<T>& problem, Incumbent<T>& incumbent) {
-    const auto a = problem.sensing.col(0);
-    beams_.columns = a;
+    const auto a = column(problem.sensing, 0);
+    assign(beams_.columns, a);
     beams_.outside_power = 0;
     if (problem.user_count() == 1) {
-      const auto g = problem.probes.col(0);
-      const Complex<T> overlap = g.dot(a);
+      const auto g = column(problem.probes, 0);
+      const Complex<T> overlap = dot(g, a);
       const T needed = std::min(problem.min_sinr(0) * problem.noise(0), T(1));
       if (abs2(overlap) < needed) {
-        beams_.columns -= overlap * g;
-        const T rest = beams_.columns.norm();
-        beams_.columns *= rest > 0 ? std::sqrt(1 - needed) / rest : 0;
-        beams_.columns += std::polar(std::sqrt(needed), std::arg(overlap)) * g;
+        add_multiple(beams_.columns, -overlap, g);
+        const T rest = norm(beams_.columns);
+        scale(beams_.columns, rest > 0 ? std::sqrt(1 - needed) / rest : 0);
+        add_multiple(beams_.columns, std::polar(std::sqrt(needed), std::arg(overlap)), g);
       }
     }
     incumbent.offer_theorem_bound(incumbent.evaluate(problem, beams_));
@@ -69,11 +73,11 @@ class ClosedForms {
     const T own = std::max(1 / static_cast<T>(problem.antennas()), problem.min_sinr(0) * problem.noise(0));
     const T other = problem.outside() > 0 ? (1 - own) / problem.outside() : own;
     if (!(other > 0)) return;
-    beams_.columns = std::sqrt(own) * problem.probes;
+    set_identity(beams_.columns, 1, 1, std::sqrt(own));
     beams_.outside_power = other;
     dual_.power = 1 / (other * other);
-    dual_.root.setConstant(1, 1, 1 / own);
-    dual_.multipliers.setConstant(1, problem.min_sinr(0) * (dual_.power - 1 / (own * own)));
+    set_identity(dual_.root, 1, 1, 1 / own);
+    set_constant(dual_.multipliers, 1, problem.min_sinr(0) * (dual_.power - 1 / (own * own)));
     incumbent.offer(problem, dual_);
     incumbent.offer(problem, beams_);
   }
@@ -82,17 +86,17 @@ class ClosedForms {
   /// Puts every stream along one column of the sensing pair. Returns whether all SINRs can hold so.
   bool share(const ReducedProblem<T>& problem, Index direction) {
     const Index users = problem.user_count();
-    shares_.setOnes(std::max<Index>(users, 1));
+    set_constant(shares_, std::max<Index>(users, 1), 1);
     for (Index k = 0; k < users; ++k) {
-      const T gain = abs2(problem.probes.col(k).dot(problem.sensing.col(direction)));
+      const T gain = abs2(dot(column(problem.probes, k), column(problem.sensing, direction)));
       shares_(k) = (1 + problem.noise(k) / gain) / problem.signal_weight(k);
     }
-    const T total = shares_.sum();
+    const T total = sum(shares_);
     if (!(total <= 1)) return false;
-    shares_ /= total;
+    scale(shares_, 1 / total);
     beams_.columns.resize(problem.dimension(), shares_.size());
     for (Index k = 0; k < shares_.size(); ++k) {
-      beams_.columns.col(k) = std::sqrt(shares_(k)) * problem.sensing.col(direction);
+      set_multiple(column(beams_.columns, k), std::sqrt(shares_(k)), column(problem.sensing, direction));
     }
     beams_.outside_power = 0;
     return true;
@@ -101,14 +105,15 @@ class ClosedForms {
   /// Beams along d alone leave the target in an exact null, where the reflection cannot be estimated. A little power
   /// along a, in a signal orthogonal to the one along d, cures that.
   void add_faint_echo(const ReducedProblem<T>& problem, T power) {
-    const auto a = problem.sensing.col(0);
+    const auto a = column(problem.sensing, 0);
     if (shares_.size() == 1) {
-      beams_.columns = side_by_side(beams_.columns, std::sqrt(power) * a);
+      beams_.columns = side_by_side(beams_.columns, copy_of(a));
+      scale(column(beams_.columns, 1), std::sqrt(power));
       return;
     }
-    const T scale = std::sqrt(power / (shares_(0) + shares_(1)));
-    beams_.columns.col(0) += scale * std::sqrt(shares_(1)) * a;
-    beams_.columns.col(1) -= scale * std::sqrt(shares_(0)) * a;
+    const T size = std::sqrt(power / (shares_(0) + shares_(1)));
+    add_multiple(column(beams_.columns, 0), size * std::sqrt(shares_(1)), a);
+    add_multiple(column(beams_.columns, 1), -size * std::sqrt(shares_(0)), a);
   }
 
   Vector<T> shares_;

@@ -23,7 +23,7 @@ void validate(const Downlink<T>& link, const Radar<T>& radar, const Target<T>& t
           " columns; the limit is ", max_gain_directions);
   validate_beams(directions, radar.tx.size(), "options.gain_directions");
   for (Index j = 0; j < directions.cols(); ++j) {
-    require(directions.col(j).squaredNorm() > 0, "column ", j,
+    require(squared_norm(column(directions, j)) > 0, "column ", j,
             " of options.gain_directions is zero; it must be a direction");
   }
   require(options.tolerance > 0 && options.tolerance < 1, "options.tolerance is ", options.tolerance,

@@ -55,13 +55,13 @@ class Incumbent {
   /// The objective; infinity where the beams do not identify the parameters.
   T evaluate(const ReducedProblem<T>& problem, const ReducedBeams<T>& beams) {
     if (problem.objective == Objective::angle) {
-      adjoint_multiply(product_, problem.sensing, beams.columns);
+      adjoint_multiply(product_, beams.columns, problem.sensing);
       return 1 / problem.angle.of(product_);
     }
     if (problem.objective == Objective::response) {
       multiply_adjoint(product_, beams.columns, beams.columns);
       if (beams.columns.cols() < problem.dimension() || !cholesky_.compute(product_)) return infinity<T>;
-      return cholesky_.invert().squaredNorm() + (problem.outside() > 0 ? problem.outside() / beams.outside_power : 0);
+      return squared_norm(cholesky_.invert()) + (problem.outside() > 0 ? problem.outside() / beams.outside_power : 0);
     }
     T worst = 0;
     for (const auto& model : problem.models) worst = std::max(worst, weighted_inverse_fisher(model, beams.columns));
@@ -86,7 +86,7 @@ class Incumbent {
   /// Offers the users' beams with as few columns of the probing covariance as it takes to reach the bound.
   void offer(const ReducedProblem<T>& problem, const ReducedBeams<T>& users, const ComplexMatrix<T>& probing, Fit fit) {
     const T typical = users.outside_power > 0 ? users.outside_power : 1 / static_cast<T>(problem.antennas());
-    const T total = probing.diagonal().real().sum();
+    const T total = real_trace(probing);
     bool decomposed = false;
     Index offered = -1;
     for (const T floor : {T(1e-3), T(1e-6), T(1e-9), T(1e-13)}) {
@@ -98,8 +98,8 @@ class Incumbent {
       if (count == offered) continue;
       offered = count;
       trial_.columns.resize(problem.dimension(), problem.user_count() + count);
-      trial_.columns.leftCols(problem.user_count()) = users.columns;
-      for (Index j = 0; j < count; ++j) trial_.columns.col(problem.user_count() + j) = eigen_.component(j);
+      copy_into(trial_.columns, users.columns);
+      eigen_.write_components(columns(trial_.columns, problem.user_count(), count));
       trial_.outside_power = users.outside_power;
       offer(problem, trial_, fit);
       if (solves_relaxation()) return;

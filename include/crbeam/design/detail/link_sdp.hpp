@@ -28,11 +28,11 @@ class LinkSdp {
     for (Index c = 0; c < problem.probes.cols(); ++c) {
       const bool is_user = c < users;
       rows_.push_back(sdp.add_constraint(is_user ? problem.noise(c) : -problem.side_limit(c - users)));
-      const ComplexMatrix<T> probe = scaled(problem.probes.col(c));
+      const ComplexMatrix<T> probe = scaled(copy_of(column(problem.probes, c)));
       for (Index k = 0; k < streams; ++k) {
         const T interference = is_user ? -1 : -problem.side_sign(c - users);
         const T weight = is_user && k == c ? 1 / problem.min_sinr(c) : interference;
-        sdp.add_low_rank(rows_.back(), streams_[k], probe, Vector<T>::Constant(1, weight));
+        add_factor(rows_.back(), streams_[k], probe, weight);
       }
       sdp.add_entry(rows_.back(), slacks, c, -1);
     }
@@ -55,34 +55,41 @@ class LinkSdp {
   /// A = weight * vector * vector^H
   void add_rank_one(sdp::Row row, const ComplexMatrix<T>& vector, T weight) {
     const ComplexMatrix<T> factor = scaled(vector);
-    for (const sdp::Block stream : streams_) sdp.add_low_rank(row, stream, factor, Vector<T>::Constant(1, weight));
+    for (const sdp::Block stream : streams_) add_factor(row, stream, factor, weight);
   }
 
   /// A = the Hermitian part of `matrix`
   void add_dense(sdp::Row row, const ComplexMatrix<T>& matrix) {
-    ComplexMatrix<T> hermitian = scaled(scaled(matrix).adjoint());
+    ComplexMatrix<T> hermitian = scaled(adjoint_of(scaled(matrix)));
     make_hermitian(hermitian);
     for (const sdp::Block stream : streams_) sdp.add_dense(row, stream, hermitian);
   }
 
   [[nodiscard]] std::vector<ComplexMatrix<T>> covariances(const sdp::Solution<T>& solution) const {
     std::vector<ComplexMatrix<T>> matrices;
-    for (const sdp::Block stream : streams_) matrices.push_back(scaled(scaled(solution.hermitian(stream)).adjoint()));
+    for (const sdp::Block stream : streams_) matrices.push_back(scaled(adjoint_of(scaled(solution.hermitian(stream)))));
     return matrices;
   }
 
   /// The multipliers, for an objective of which the program minimised 1 / unit.
   [[nodiscard]] ReducedDual<T> multipliers(const sdp::Solution<T>& solution, T unit) const {
     ReducedDual<T> dual;
-    dual.multipliers = unit * solution.y.head(power_row().index);
+    assign(dual.multipliers, head(solution.y, power_row().index));
+    scale(dual.multipliers, unit);
     dual.power = unit * solution.y(power_row().index);
     return dual;
   }
 
  private:
   [[nodiscard]] ComplexMatrix<T> scaled(ComplexMatrix<T> matrix) const {
-    for (Index i = 0; i < matrix.rows(); ++i) matrix.row(i) *= scaling_(i);
+    for (Index j = 0; j < matrix.cols(); ++j) scale_each(column(matrix, j), scaling_);
     return matrix;
+  }
+
+  void add_factor(sdp::Row row, sdp::Block stream, const ComplexMatrix<T>& factor, T weight) {
+    Vector<T> weights;
+    set_constant(weights, 1, weight);
+    sdp.add_low_rank(row, stream, factor, weights);
   }
 
   Vector<T> scaling_;

@@ -13,14 +13,15 @@ namespace crbeam::detail {
 
 /// sum_i coefficients(i) G_i, over the derivatives of a model.
 template <class T>
-ComplexMatrix<T> combine(const ResponseModel<T>& model, const Given<Vector<T>>& coefficients) {
-  const Parameter<T>& first = model.parameters.front();
-  ComplexMatrix<T> sum = ComplexMatrix<T>::Zero(first.rx_factor.rows(), first.tx_factor.rows());
+ComplexMatrix<T> combine(const ResponseModel<T>& model, View<T> coefficients) {
+  ComplexMatrix<T> total;
+  set_zero(total, model.parameters[0].rx_factor.rows(), model.parameters[0].tx_factor.rows());
   for (Index i = 0; i < coefficients.size(); ++i) {
     const Parameter<T>& parameter = model.parameters[i];
-    if (coefficients(i) != 0) sum += coefficients(i) * times_adjoint(parameter.rx_factor, parameter.tx_factor);
+    if (coefficients[i] != 0)
+      add_multiple(total, coefficients[i], times_adjoint(parameter.rx_factor, parameter.tx_factor));
   }
-  return sum;
+  return total;
 }
 
 /// Writes F and returns the offset, without the part outside the subspace. All three come from 1 / x >= 2 y - y^2 x.
@@ -29,25 +30,26 @@ T write_plane(ComplexMatrix<T>& slope, ComplexMatrix<T>& scratch, const ReducedP
               const ReducedDual<T>& dual) {
   if (problem.objective == Objective::angle) {
     // F(beta) = rx_gain a a^H + tx_gain (d + beta a) (d + beta a)^H
-    scratch = problem.sensing;
-    scratch.col(1) = std::sqrt(problem.angle.tx_gain) * (scratch.col(1) + dual.beta * scratch.col(0));
-    scratch.col(0) *= std::sqrt(problem.angle.rx_gain);
+    assign(scratch, problem.sensing);
+    add_multiple(column(scratch, 1), dual.beta, column(scratch, 0));
+    scale(column(scratch, 0), std::sqrt(problem.angle.rx_gain));
+    scale(column(scratch, 1), std::sqrt(problem.angle.tx_gain));
     multiply_adjoint(slope, scratch, scratch);
     return 2;
   }
   if (problem.objective == Objective::response) {
     multiply_adjoint(slope, dual.root, dual.root);
-    return 2 * dual.root.diagonal().real().sum();
+    return 2 * real_trace(dual.root);
   }
-  slope.setZero(problem.dimension(), problem.dimension());
+  set_zero(slope, problem.dimension(), problem.dimension());
   T offset = 0;
   for (std::size_t s = 0; s < problem.models.size(); ++s) {
     const T share = dual.case_weights(static_cast<Index>(s));
     for (Index i = 0; i < dual.combiners[s].cols(); ++i) {
       const T weight = problem.models[s].parameters[i].weight;
       if (weight == 0) continue;
-      scratch = combine(problem.models[s], dual.combiners[s].col(i));
-      slope += share * adjoint_times(scratch, scratch);
+      const ComplexMatrix<T> combined = combine(problem.models[s], column(dual.combiners[s], i));
+      add_multiple(slope, share, adjoint_times(combined, combined));
       offset += 2 * share * std::sqrt(weight) * dual.combiners[s](i, i);
     }
   }
@@ -59,24 +61,22 @@ T write_plane(ComplexMatrix<T>& slope, ComplexMatrix<T>& scratch, const ReducedP
 template <class T>
 ReducedDual<T> tangent_plane(const ReducedProblem<T>& problem, const ComplexMatrix<T>& beams) {
   ReducedDual<T> dual;
-  dual.multipliers.setZero(problem.probes.cols());
+  set_constant(dual.multipliers, problem.probes.cols(), 0);
   if (problem.objective == Objective::angle) {
-    const ComplexMatrix<T> amplitudes = adjoint_times(problem.sensing, beams);
-    dual.beta = -amplitudes.row(1).dot(amplitudes.row(0)) / amplitudes.row(0).squaredNorm();
+    dual.beta = AngleInformation<T>::best_beta(adjoint_times(beams, problem.sensing));
     return dual;
   }
   dual.case_weights.resize(static_cast<Index>(problem.models.size()));
   for (const ResponseModel<T>& model : problem.models) {
-    const Matrix<T> factor = InverseFisher<T>(echo_derivatives(model, beams)).factor;
-    const Vector<T> weights = weights_of(model);
-    dual.case_weights(static_cast<Index>(dual.combiners.size())) = weights.dot(factor.rowwise().squaredNorm());
-    Matrix<T> combiner = times<T>(factor, factor.transpose());
-    for (Index i = 0; i < weights.size(); ++i) combiner.col(i) *= std::sqrt(weights(i));
+    const InverseFisher<T> inverse(echo_derivatives(model, beams));
+    dual.case_weights(static_cast<Index>(dual.combiners.size())) = inverse.weighted_trace(model);
+    Matrix<T> combiner = times_adjoint(inverse.factor, inverse.factor);
+    for (Index i = 0; i < combiner.cols(); ++i) scale(column(combiner, i), std::sqrt(model.parameters[i].weight));
     dual.combiners.push_back(combiner);
   }
-  const T worst = dual.case_weights.maxCoeff();
-  for (T& weight : dual.case_weights) weight = std::pow(weight / worst, T(100));
-  dual.case_weights /= dual.case_weights.sum();
+  const T worst = largest(dual.case_weights);
+  for (T& weight : entries(dual.case_weights)) weight = std::pow(weight / worst, T(100));
+  scale(dual.case_weights, 1 / sum(dual.case_weights));
   return dual;
 }
 

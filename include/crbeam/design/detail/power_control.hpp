@@ -13,41 +13,39 @@ template <class T>
 class PowerControl {
  public:
   /// `amplitudes(i, k)` is g_i^H v_k. Returns whether the directions can give every user 1 / level of its SINR.
-  bool compute(const View<Complex<T>>& amplitudes, const Vector<T>& min_sinr, T level = 1) {
+  bool compute(View<Complex<T>> amplitudes, const Vector<T>& min_sinr, T level = 1) {
     const Index users = min_sinr.size();
-    factors_ = -amplitudes.cwiseAbs2();
-    for (Index k = 0; k < users; ++k) factors_(k, k) = level / min_sinr(k);
+    factors_.resize(users, users);
+    const Span<T> m = factors_;
     for (Index k = 0; k < users; ++k) {
-      if (!(factors_(k, k) > 0)) return false;
-      const T scale = 1 / factors_(k, k);
-      for (Index i = k + 1; i < users; ++i) factors_(i, k) *= scale;
-      for (Index j = k + 1; j < users; ++j) {
-        for (Index i = k + 1; i < users; ++i) factors_(i, j) -= factors_(i, k) * factors_(k, j);
-      }
+      for (Index i = 0; i < users; ++i) m(i, k) = i == k ? level / min_sinr(k) : -abs2(amplitudes(i, k));
+    }
+    for (Index k = 0; k < users; ++k) {
+      if (!(m(k, k) > 0)) return false;
+      const Span<T> below = tail(column(m, k), users - k - 1);
+      scale(below, 1 / m(k, k));
+      for (Index j = k + 1; j < users; ++j) add_multiple(tail(column(m, j), below.size()), -m(k, j), below);
     }
     return true;
   }
 
   /// Turns each user's noise into the signal power that it needs.
-  void solve_downlink(Vector<T>& values) const {
-    for (Index k = 0; k < values.size(); ++k) {
-      for (Index i = 0; i < k; ++i) values(k) -= factors_(k, i) * values(i);
-    }
-    for (Index k = values.size() - 1; k >= 0; --k) {
-      for (Index i = k + 1; i < values.size(); ++i) values(k) -= factors_(k, i) * values(i);
-      values(k) /= factors_(k, k);
+  void solve_downlink(Span<T> x) const {
+    const Span<const T> m = factors_;
+    for (Index k = 0; k < x.size(); ++k)
+      add_multiple(tail(x, x.size() - k - 1), -x[k], tail(column(m, k), x.size() - k - 1));
+    for (Index k = x.size() - 1; k >= 0; --k) {
+      x[k] /= m(k, k);
+      add_multiple(x, -x[k], head(column(m, k), k));
     }
   }
 
   /// The transposed system: turns each direction's squared norm into its user's uplink power.
-  void solve_uplink(Vector<T>& values) const {
-    for (Index k = 0; k < values.size(); ++k) {
-      for (Index i = 0; i < k; ++i) values(k) -= factors_(i, k) * values(i);
-      values(k) /= factors_(k, k);
-    }
-    for (Index k = values.size() - 1; k >= 0; --k) {
-      for (Index i = k + 1; i < values.size(); ++i) values(k) -= factors_(i, k) * values(i);
-    }
+  void solve_uplink(Span<T> x) const {
+    const Span<const T> m = factors_;
+    for (Index k = 0; k < x.size(); ++k) x[k] = (x[k] - dot(head(column(m, k), k), x)) / m(k, k);
+    for (Index k = x.size() - 1; k >= 0; --k)
+      x[k] -= dot(tail(column(m, k), x.size() - k - 1), tail(x, x.size() - k - 1));
   }
 
  private:

@@ -3,10 +3,10 @@
 
 #include <crbeam/core/hermitian_eigen.hpp>
 #include <crbeam/core/linear_algebra.hpp>
+#include <crbeam/core/packed_hermitian.hpp>
 #include <crbeam/core/subspace.hpp>
 #include <crbeam/design/detail/plane.hpp>
 #include <crbeam/design/detail/reduced_problem.hpp>
-#include <crbeam/design/detail/response_system.hpp>
 
 #include <cmath>
 #include <cstddef>
@@ -31,14 +31,14 @@ class RankReduction {
   ComplexMatrix<T> fold_into(Index host) {
     const Index streams = problem_.max_streams;
     host_ = host;
-    streams_ = beams_.leftCols(streams);
-    factor_ = side_by_side<Complex<T>>(beams_.col(host), beams_.rightCols(beams_.cols() - streams));
+    assign(streams_, columns(beams_, 0, streams));
+    factor_ = side_by_side(copy_of(column(beams_, host)), copy_of(columns(beams_, streams, beams_.cols() - streams)));
     orthogonalize();
     for (Index move = 0; move < 2 * beams_.cols() && factor_.cols() > 1; ++move) {
       // The host's own SINR may be let go, upwards; where that constraint is slack, it costs nothing.
       if (!remove_column(false) && !(host < problem_.user_count() && remove_column(true))) break;
     }
-    if (factor_.cols() > 0) streams_.col(host) = factor_.col(0);
+    if (factor_.cols() > 0) copy_into(column(streams_, host), column(factor_, factor_.cols() - 1));
     return streams_;
   }
 
@@ -46,9 +46,12 @@ class RankReduction {
   /// The CRB equals its tangent plane for as long as the plane stays tangent, and that is linear in R.
   void hold_tangency(const ReducedDual<T>& plane) {
     if (problem_.objective == Objective::angle) {
-      const ComplexMatrix<T> f = problem_.sensing.col(1) + plane.beta * problem_.sensing.col(0);
-      held_.push_back(times_adjoint(f, problem_.sensing.col(0)));
-      held_.push_back(Complex<T>(0, 1) * held_.back());
+      const ComplexMatrix<T> a = copy_of(column(problem_.sensing, 0));
+      ComplexMatrix<T> f = copy_of(column(problem_.sensing, 1));
+      add_multiple(f, plane.beta, a);
+      held_.push_back(times_adjoint(f, a));
+      scale(f, Complex<T>(0, 1));
+      held_.push_back(times_adjoint(f, a));
     }
     for (std::size_t s = 0; s < problem_.models.size(); ++s) {
       if (plane.case_weights(static_cast<Index>(s)) < T(1e-2) / static_cast<T>(problem_.models.size())) continue;
@@ -56,9 +59,10 @@ class RankReduction {
       const Index count = plane.combiners[s].cols();
       for (Index j = 0; j < count; ++j) {
         if (model.parameters[j].weight == 0) continue;
-        const ComplexMatrix<T> combined = combine(model, plane.combiners[s].col(j));
-        for (Index i = 0; i < count; ++i)
-          held_.push_back(adjoint_times(combine(model, Vector<T>::Unit(count, i)), combined));
+        const ComplexMatrix<T> combined = combine(model, column(plane.combiners[s], j));
+        for (const Parameter<T>& parameter : model.parameters) {
+          held_.push_back(times(parameter.tx_factor, adjoint_times(parameter.rx_factor, combined)));
+        }
       }
     }
   }
@@ -68,17 +72,19 @@ class RankReduction {
   [[nodiscard]] Vector<T> sensitivity(const ComplexMatrix<T>& matrix) const {
     const ComplexMatrix<T> images = times(matrix, streams_);
     Vector<T> row(streams_.cols() + factor_.cols() * factor_.cols());
-    for (Index k = 0; k < streams_.cols(); ++k) row(k) = k == host_ ? 0 : streams_.col(k).dot(images.col(k)).real();
+    for (Index k = 0; k < streams_.cols(); ++k)
+      row(k) = k == host_ ? 0 : real_dot(column(streams_, k), column(images, k));
     pack(adjoint_times(factor_, times(matrix, factor_)), &row(streams_.cols()));
     return row;
   }
 
   [[nodiscard]] Vector<T> constraint_sensitivity(Index probe) const {
-    const ComplexMatrix<T> vector = problem_.probes.col(probe);
-    Vector<T> row = -sensitivity(times_adjoint(vector, vector));
+    const ComplexMatrix<T> vector = copy_of(column(problem_.probes, probe));
+    Vector<T> row = sensitivity(times_adjoint(vector, vector));
+    scale(row, T(-1));
     if (probe < problem_.user_count()) {
       row(probe) /= -problem_.min_sinr(probe);
-      if (probe == host_) row.tail(factor_.cols() * factor_.cols()) /= -problem_.min_sinr(probe);
+      if (probe == host_) scale(tail(row, factor_.cols() * factor_.cols()), -1 / problem_.min_sinr(probe));
     }
     return row;
   }
@@ -87,45 +93,47 @@ class RankReduction {
   bool remove_column(bool release_host) {
     const Index unknowns = streams_.cols() + factor_.cols() * factor_.cols();
     const Index probes = problem_.probes.cols();
-    ComplexMatrix<T> rows = ComplexMatrix<T>::Zero(unknowns, probes + 2 + static_cast<Index>(held_.size()));
+    ComplexMatrix<T> held;
+    set_zero(held, unknowns, probes + 2 + static_cast<Index>(held_.size()));
+    held(host_, 0) = 1;
+    Index next = 1;
+    const auto hold = [&](const Vector<T>& row) { copy_into(column(held, next++), row); };
     for (Index c = 0; c < probes; ++c) {
-      if (!release_host || c != host_) rows.col(c).real() = constraint_sensitivity(c);
+      if (!release_host || c != host_) hold(constraint_sensitivity(c));
     }
-    rows.col(probes).real() = sensitivity(ComplexMatrix<T>::Identity(factor_.rows(), factor_.rows()));
-    rows(host_, probes + 1) = 1;
-    Index column = probes + 2;
-    for (const ComplexMatrix<T>& matrix : held_) rows.col(column++).real() = sensitivity(matrix);
-    normalize_columns(rows);
+    hold(sensitivity(identity(factor_.rows(), T(1))));
+    for (const ComplexMatrix<T>& matrix : held_) hold(sensitivity(matrix));
     Subspace<T> span;
-    span.compute(rows, Vector<T>::Ones(rows.cols()));
+    span.compute(held);
     if (span.rank() == unknowns) return false;
 
-    ComplexVector<T> free(unknowns);
-    span.write_complement(unknowns - span.rank() - 1, 1, free.data());
-    const Vector<T> gain = release_host ? constraint_sensitivity(host_) : sensitivity(slope_);
-    const Vector<T> direction = free.real();
-    return move_along(gain.dot(direction) < 0 ? Vector<T>(-direction) : direction);
+    span.write_complement(unknowns - span.rank() - 1, 1, column(held, 0));
+    Vector<T> direction(unknowns);
+    for (Index i = 0; i < unknowns; ++i) direction(i) = held(i, 0).real();
+    if (dot(direction, release_host ? constraint_sensitivity(host_) : sensitivity(slope_)) < 0) scale(direction, T(-1));
+    return move_along(direction);
   }
 
   bool move_along(const Vector<T>& direction) {
     ComplexMatrix<T> change;
-    unpack(&direction(streams_.cols()), factor_.cols(), change);
+    unpack(direction.data() + streams_.cols(), factor_.cols(), change);
     const HermitianEigen<T> eigen(change);
-    const T steepest = -std::min(eigen.values()(0), direction.head(streams_.cols()).minCoeff());
+    T steepest = -eigen.values()(0);
+    for (const T rate : head(direction, streams_.cols())) steepest = std::max(steepest, -rate);
     if (!(steepest > 0)) return false;
     const auto root = [steepest](T rate) { return std::sqrt(std::max(1 + rate / steepest, T(0))); };
-    for (Index k = 0; k < streams_.cols(); ++k) streams_.col(k) *= root(direction(k));
+    for (Index k = 0; k < streams_.cols(); ++k) scale(column(streams_, k), root(direction(k)));
     factor_ = times(factor_, eigen.vectors());
-    for (Index j = 0; j < factor_.cols(); ++j) factor_.col(j) *= root(eigen.values()(j));
+    for (Index j = 0; j < factor_.cols(); ++j) scale(column(factor_, j), root(eigen.values()(j)));
     orthogonalize();
     return true;
   }
 
-  /// Strongest column first, and none that is only rounding.
+  /// Strongest column last, and none that is only rounding.
   void orthogonalize() {
     const HermitianEigen<T> eigen(adjoint_times(factor_, factor_));
-    const Index rank = eigen.count_above(100 * epsilon<T> * factor_.squaredNorm());
-    factor_ = times(factor_, eigen.vectors().rightCols(rank)).rowwise().reverse();
+    const Index rank = eigen.count_above(100 * epsilon<T> * squared_norm(factor_));
+    factor_ = times(factor_, copy_of(columns(eigen.vectors(), factor_.cols() - rank, rank)));
   }
 
   const ReducedProblem<T>& problem_;

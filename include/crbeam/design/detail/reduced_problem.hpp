@@ -58,7 +58,7 @@ struct ReducedProblem {
   [[nodiscard]] Index antennas() const { return subspace.basis().rows(); }
   [[nodiscard]] Index user_count() const { return min_sinr.size(); }
   [[nodiscard]] Index side_count() const { return side_sign.size(); }
-  [[nodiscard]] auto users() const { return probes.leftCols(user_count()); }
+  [[nodiscard]] Span<const Complex<T>> users() const { return columns(probes, 0, user_count()); }
 
   /// The number of directions outside the subspace that need power.
   [[nodiscard]] T outside() const {

@@ -12,6 +12,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <limits>
 #include <string>
 #include <variant>
@@ -48,24 +49,24 @@ class Reducer {
     collect_gain_directions(radar, target, options);
     models_.clear();
     if (problem_.objective == Objective::fisher) collect_models(radar, target);
-    size_columns(link, options);
+    size_vectors(link, options);
     normalize_users(link);
     normalize_sides(link, options);
     normalize_objective(radar, point, options);
 
     // Users first keeps nearly collinear ones apart. With a Fisher matrix the targets go first instead, so that its
     // many rows in the relaxation stay in one corner of each block.
-    priorities_.setConstant(columns_.cols(), models_.empty() ? T(1e-6) : T(1e12));
-    priorities_.head(problem_.probe_norms.size()).setConstant(T(1e-6));
-    priorities_.head(problem_.user_count()).setOnes();
+    set_constant(priorities_, vectors_.cols(), models_.empty() ? T(1e-6) : T(1e12));
+    fill(head(priorities_, problem_.probe_norms.size()), T(1e-6));
+    fill(head(priorities_, problem_.user_count()), 1);
     project();
   }
 
   /// Turns the basis so that I + sum_k uplink_k g_k g_k^H is graded: large entries first, where rounding cannot reach
   /// the small ones.
   void grade(const Vector<T>& uplink) {
-    priorities_.setOnes();
-    priorities_.head(uplink.size()) += uplink;
+    fill(priorities_, 1);
+    add_multiple(priorities_, T(1), uplink);
     project();
   }
 
@@ -73,14 +74,15 @@ class Reducer {
   void collect_gain_directions(const Radar<T>& radar, const Target<T>& target, const Options<T>& options) {
     ComplexMatrix<T>& directions = problem_.gain_directions;
     if (options.gain_directions.cols() > 0) {
-      directions = options.gain_directions;
+      assign(directions, options.gain_directions);
     } else if (problem_.objective == Objective::angle) {
       directions.resize(radar.tx.size(), 1);  // Filled with the angle information, unless a floor needs it sooner.
-      if (options.min_target_gain > 0) directions = steering(radar.tx, single_angle(target)->location());
+      if (options.min_target_gain > 0) assign(directions, steering(radar.tx, single_angle(target)->location()));
     } else {
       directions.resize(radar.tx.size(), 0);
       for (const auto& points : point_cases(target)) {
-        for (const auto& point : points) directions = side_by_side(directions, steering(radar.tx, point.location()));
+        for (const auto& point : points)
+          directions = side_by_side(directions, copy_of(steering(radar.tx, point.location())));
       }
     }
     require(options.min_target_gain == 0 || directions.cols() > 0, "options.min_target_gain is ",
@@ -93,17 +95,16 @@ class Reducer {
       // Only the inner products of the receive factors matter, so they shrink to their own span.
       ComplexMatrix<T> factors;
       for (const Parameter<T>& parameter : model.parameters) factors = side_by_side(factors, parameter.rx_factor);
-      normalize_columns(factors);
       Subspace<T> span;
-      span.compute(factors, Vector<T>::Ones(factors.cols()));
+      span.compute(factors);
       for (Parameter<T>& parameter : model.parameters) {
         parameter.rx_factor = adjoint_times(span.basis(), parameter.rx_factor);
       }
     }
   }
 
-  /// The columns are the probes, then what the objective looks along.
-  void size_columns(const Downlink<T>& link, const Options<T>& options) {
+  /// The vectors are the probes, then what the objective looks along.
+  void size_vectors(const Downlink<T>& link, const Options<T>& options) {
     const Index users = link.channel.rows();
     problem_.served.clear();
     problem_.served.reserve(users);
@@ -127,23 +128,28 @@ class Reducer {
       for (const Parameter<T>& parameter : model.parameters) sensing += parameter.tx_factor.cols();
     }
     // With nothing to span, one arbitrary direction spares every method the case of an empty subspace.
-    columns_.setIdentity(link.channel.cols(), std::max<Index>(served + sides + sensing, 1));
+    set_identity(vectors_, link.channel.cols(), std::max<Index>(served + sides + sensing, 1));
 
     T antenna_total = problem_.antenna_limits > 0 ? 0 : infinity<T>;
     for (Index i = 0; i < problem_.antenna_limits; ++i) antenna_total += link.antenna_power_limit[i];
     problem_.power_unit = std::min(link.power_budget, antenna_total);
   }
 
-  /// Returns the norm that the column had.
-  T normalize_column(Index column) {
-    T norm = columns_.col(column).norm();
-    if (!(norm > T(1e-140) && norm < T(1e140))) {
-      const T largest = columns_.col(column).cwiseAbs().maxCoeff();
-      if (!(largest >= std::numeric_limits<T>::min())) return 0;
-      norm = largest * (columns_.col(column) * (1 / largest)).norm();
+  /// Returns the norm that the vector had.
+  T normalize(Index index) {
+    const Span<Complex<T>> vector = column(vectors_, index);
+    T length = norm(vector);
+    T size = 1;
+    if (!(length > T(1e-140) && length < T(1e140))) {
+      // The squares would leave the range of floating point.
+      size = 0;
+      for (const Complex<T> entry : vector) size = std::max(size, std::abs(entry));
+      if (!(size >= std::numeric_limits<T>::min())) return 0;
+      scale(vector, 1 / size);
+      length = norm(vector);
     }
-    columns_.col(column) *= 1 / norm;
-    return norm;
+    scale(vector, 1 / length);
+    return size * length;
   }
 
   void normalize_users(const Downlink<T>& link) {
@@ -151,8 +157,8 @@ class Reducer {
     const T vanishing = T(1e-60);
     for (Index k = 0; k < problem_.user_count(); ++k) {
       const Index row = problem_.served[k];
-      columns_.col(k) = link.channel.row(row).adjoint();
-      problem_.probe_norms(k) = normalize_column(k);
+      for (Index i = 0; i < vectors_.rows(); ++i) vectors_(i, k) = std::conj(link.channel(row, i));
+      problem_.probe_norms(k) = normalize(k);
       const T amplitude = std::sqrt(link.noise_power[row]) / std::sqrt(problem_.power_unit) / problem_.probe_norms(k);
       problem_.noise(k) = std::max(amplitude * amplitude, vanishing);
       problem_.min_sinr(k) = std::max(link.min_sinr[row], vanishing);
@@ -161,17 +167,18 @@ class Reducer {
 
   void normalize_sides(const Downlink<T>& link, const Options<T>& options) {
     for (Index j = 0; j < problem_.side_count(); ++j) {
-      const Index column = problem_.user_count() + j;
+      const Index probe = problem_.user_count() + j;
       const bool is_antenna = j < problem_.antenna_limits;
       if (is_antenna) {
-        columns_.col(column).setUnit(j);
+        fill(column(vectors_, probe), 0);
+        vectors_(j, probe) = 1;
       } else {
-        columns_.col(column) = problem_.gain_directions.col(j - problem_.antenna_limits);
+        copy_into(column(vectors_, probe), column(problem_.gain_directions, j - problem_.antenna_limits));
       }
-      const T norm = problem_.probe_norms(column) = normalize_column(column);
+      const T length = problem_.probe_norms(probe) = normalize(probe);
       const T limit = is_antenna ? link.antenna_power_limit[j] : -options.min_target_gain;
       problem_.side_sign(j) = is_antenna ? 1 : -1;
-      problem_.side_limit(j) = limit / problem_.power_unit / (norm * norm);
+      problem_.side_limit(j) = limit / problem_.power_unit / (length * length);
     }
   }
 
@@ -179,22 +186,21 @@ class Reducer {
     const bool extended = problem_.objective == Objective::response;
     problem_.crb_unit = (extended ? response_crb_scale(radar) : 1 / fisher_scale(radar)) / problem_.power_unit;
     if (point) {
-      problem_.angle.compute(radar, *point, columns_);
+      const Span<Complex<T>> pair = columns(vectors_, vectors_.cols() - 2, 2);
+      problem_.angle.compute(radar, *point, pair);
       if (problem_.angle.scale > 0) problem_.crb_unit *= point->angle_weight / problem_.angle.scale;
       if (options.gain_directions.cols() == 0) {
-        problem_.gain_directions = std::sqrt(static_cast<T>(columns_.rows())) * columns_.col(columns_.cols() - 2);
+        set_multiple(problem_.gain_directions, std::sqrt(static_cast<T>(pair.rows())), column(pair, 0));
       }
     }
     require(std::isnormal(problem_.crb_unit),
             "radar.noise_power, the reflection and link.power_budget put the CRB near ", problem_.crb_unit,
             ", beyond floating point; choose other units");
-    Index column = problem_.probe_norms.size();
+    Index next = problem_.probe_norms.size();
     for (const ResponseModel<T>& model : models_) {
       for (const Parameter<T>& parameter : model.parameters) {
-        for (Index j = 0; j < parameter.tx_factor.cols(); ++j, ++column) {
-          columns_.col(column) = parameter.tx_factor.col(j);
-          normalize_column(column);
-        }
+        copy_into(column(vectors_, next), parameter.tx_factor);
+        for (Index j = 0; j < parameter.tx_factor.cols(); ++j) normalize(next++);
       }
     }
   }
@@ -202,31 +208,35 @@ class Reducer {
   void project() {
     Subspace<T>& subspace = problem_.subspace;
     if (whole_space_) {
-      subspace.keep_whole(columns_);
+      subspace.keep_whole(vectors_);
     } else {
-      subspace.compute(columns_, priorities_);
+      subspace.compute(vectors_, priorities_);
     }
-    Index column = problem_.probe_norms.size();
-    problem_.probes = subspace.coordinates().leftCols(column);
-    if (problem_.objective == Objective::angle) problem_.sensing = subspace.coordinates().rightCols(2);
-    problem_.models = models_;
-    for (ResponseModel<T>& model : problem_.models) {
+    const ComplexMatrix<T>& coordinates = subspace.coordinates();
+    Index next = problem_.probe_norms.size();
+    assign(problem_.probes, columns(coordinates, 0, next));
+    if (problem_.objective == Objective::angle) assign(problem_.sensing, columns(coordinates, next, 2));
+    problem_.models.clear();
+    for (ResponseModel<T> model : models_) {
       for (Parameter<T>& parameter : model.parameters) {
-        const Vector<T> norms = normalize_columns(parameter.tx_factor);
-        parameter.tx_factor = subspace.coordinates().middleCols(column, norms.size());
-        for (Index j = 0; j < norms.size(); ++j, ++column) parameter.tx_factor.col(j) *= norms(j);
+        ComplexMatrix<T> reduced(subspace.rank(), parameter.tx_factor.cols());
+        for (Index j = 0; j < reduced.cols(); ++j) {
+          set_multiple(column(reduced, j), norm(column(parameter.tx_factor, j)), column(coordinates, next++));
+        }
+        assign(parameter.tx_factor, reduced);
       }
+      problem_.models.push_back(model);
       require_identifiable(model);
     }
   }
 
   /// What an isotropic transmitter cannot tell apart, no beams can.
   void require_identifiable(const ResponseModel<T>& model) const {
-    const Index n = problem_.dimension();
-    const InverseFisher<T> inverse(echo_derivatives<T>(model, ComplexMatrix<T>::Identity(n, n)));
+    const InverseFisher<T> inverse(echo_derivatives(model, identity(problem_.dimension(), T(1))));
     std::string names;
-    for (const Index i : inverse.confounded)
-      names += concat(names.empty() ? "'" : ", '", model.parameters[i].name, "'");
+    for (std::size_t i = 0; i < model.parameters.size(); ++i) {
+      if (inverse.is_confounded[i]) names += concat(names.empty() ? "'" : ", '", model.parameters[i].name, "'");
+    }
     require(names.empty(), "no beams can identify ", names,
             ": the echo does not change with them, or changes alike with several; drop them or change the arrays");
   }
@@ -234,7 +244,7 @@ class Reducer {
   ReducedProblem<T> problem_;
   /// With the transmit factors still of length Nt.
   std::vector<ResponseModel<T>> models_;
-  ComplexMatrix<T> columns_;
+  ComplexMatrix<T> vectors_;
   Vector<T> priorities_;
   bool whole_space_ = false;
 };

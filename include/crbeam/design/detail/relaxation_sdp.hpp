@@ -54,9 +54,10 @@ class RelaxationSdp {
   /// Proposition 1. The 2 x 2 block holds d^H R a and a^H R a, so that its first entry is the Schur complement's loss.
   void add_angle(const ReducedProblem<T>& problem, const ReducedBeams<T>& reference) {
     sdp::Problem<T>& sdp = link_.sdp;
-    unit_ = problem.angle.of(adjoint_times(problem.sensing, reference.columns));
-    const ComplexMatrix<T> a = problem.sensing.col(0);
-    const ComplexMatrix<T> d = std::sqrt(problem.angle.tx_gain) * problem.sensing.col(1);
+    unit_ = problem.angle.of(adjoint_times(reference.columns, problem.sensing));
+    const ComplexMatrix<T> a = copy_of(column(problem.sensing, 0));
+    ComplexMatrix<T> d = copy_of(column(problem.sensing, 1));
+    scale(d, std::sqrt(problem.angle.tx_gain));
     const sdp::Block schur = sdp.add_hermitian(2);
     link_.add_rank_one(sdp::objective, a, -problem.angle.rx_gain / unit_);
     link_.add_rank_one(sdp::objective, d, -1 / unit_);
@@ -64,8 +65,11 @@ class RelaxationSdp {
     for (const Complex<T> phase : {Complex<T>(1), Complex<T>(0, -1)}) {
       // Re(phase d^H R a), by the polarisation identity.
       const sdp::Row row = sdp.add_constraint(0);
-      link_.add_rank_one(row, d + phase * a, T(0.25));
-      link_.add_rank_one(row, d - phase * a, T(-0.25));
+      for (const T sign : {T(1), T(-1)}) {
+        ComplexMatrix<T> mixed = copy_of(d);
+        add_multiple(mixed, sign * phase, a);
+        link_.add_rank_one(row, mixed, sign / 4);
+      }
       sdp.add_entry(row, schur, 0, 1, -std::conj(phase) / T(2));
     }
     const sdp::Row echo = sdp.add_constraint(0);
@@ -78,27 +82,31 @@ class RelaxationSdp {
   void add_fisher(const ReducedProblem<T>& problem, const ReducedBeams<T>& reference) {
     sdp::Problem<T>& sdp = link_.sdp;
     for (const ResponseModel<T>& model : problem.models) {
-      mixers_.push_back(InverseFisher<T>(echo_derivatives(model, reference.columns)).factor);
-      unit_ = std::max(unit_, weights_of(model).dot(mixers_.back().rowwise().squaredNorm()));
+      const InverseFisher<T> inverse(echo_derivatives(model, reference.columns));
+      mixers_.push_back(inverse.factor);
+      unit_ = std::max(unit_, inverse.weighted_trace(model));
     }
     const auto cases = static_cast<Index>(problem.models.size());
     const sdp::Block worst = sdp.add_nonnegative(cases + 1);
     sdp.add_entry(sdp::objective, worst, cases, 1);
     for (Index s = 0; s < cases; ++s) {
-      const Vector<T> weights = weights_of(problem.models[s]);
-      const Index count = weights.size();
-      const sdp::Block block = blocks_.emplace_back(sdp.add_symmetric(count + (weights.array() > 0).count()));
+      const std::vector<Parameter<T>>& parameters = problem.models[s].parameters;
+      const Index count = mixers_[s].cols();
+      Index order = count;
+      for (const Parameter<T>& parameter : parameters) order += Index{parameter.weight > 0};
+      const sdp::Block block = blocks_.emplace_back(sdp.add_symmetric(order));
       add_fisher_matrix(problem.models[s], mixers_[s], block);
       const sdp::Row total = sdp.add_constraint(0);
       sdp.add_entry(total, worst, cases, 1);
       sdp.add_entry(total, worst, s, -1);
-      for (Index j = 0, column = count; j < count; ++j) {
-        if (weights(j) == 0) continue;
+      for (Index j = 0, next = count; j < count; ++j) {
+        if (parameters[j].weight == 0) continue;
         for (Index i = 0; i < count; ++i) {
-          sdp.add_entry(sdp.add_constraint(mixers_[s](j, i) * std::sqrt(weights(j) / unit_)), block, i, column, T(0.5));
+          sdp.add_entry(sdp.add_constraint(mixers_[s](j, i) * std::sqrt(parameters[j].weight / unit_)), block, i, next,
+                        T(0.5));
         }
-        sdp.add_entry(total, block, column, column, -1);
-        ++column;
+        sdp.add_entry(total, block, next, next, -1);
+        ++next;
       }
     }
   }
@@ -106,7 +114,7 @@ class RelaxationSdp {
   void add_fisher_matrix(const ResponseModel<T>& model, const Matrix<T>& mixer, sdp::Block block) {
     std::vector<ComplexMatrix<T>> derivatives;
     for (Index j = 0; j < mixer.cols(); ++j) {
-      derivatives.push_back(combine(model, mixer.col(j)));
+      derivatives.push_back(combine(model, column(mixer, j)));
       for (Index i = 0; i <= j; ++i) {
         const sdp::Row row = link_.sdp.add_constraint(0);
         link_.add_dense(row, adjoint_times(derivatives[i], derivatives[j]));
@@ -121,13 +129,15 @@ class RelaxationSdp {
       const Matrix<T> slack = solution.dual_symmetric(blocks_[s]);
       const Index count = mixers_[s].cols();
       const T share = dual.case_weights(static_cast<Index>(s)) = slack(count, count);
-      Matrix<T> mixed = Matrix<T>::Zero(count, count);
-      for (Index j = 0, column = count; j < count; ++j) {
-        if (problem.models[s].parameters[j].weight > 0) mixed.col(j) = slack.col(column++).head(count);
+      Matrix<T> mixed;
+      set_zero(mixed, count, count);
+      for (Index j = 0, next = count; j < count; ++j) {
+        if (problem.models[s].parameters[j].weight > 0)
+          set_multiple(column(mixed, j), -std::sqrt(unit_) / share, head(column(slack, next++), count));
       }
-      dual.combiners.push_back(times(mixers_[s], mixed) * (-std::sqrt(unit_) / share));
+      dual.combiners.push_back(times(mixers_[s], mixed));
     }
-    dual.case_weights /= dual.case_weights.sum();
+    scale(dual.case_weights, 1 / sum(dual.case_weights));
   }
 
   /// tr R^-1 is the least tr V with [[R, Y], [Y^H, V]] >= 0 and Y + Y^H = 2 I. Leaving Y's skew part free saves a third
@@ -135,9 +145,14 @@ class RelaxationSdp {
   void add_response(const ReducedProblem<T>& problem, const ReducedBeams<T>& reference) {
     sdp::Problem<T>& sdp = link_.sdp;
     const Index n = problem.dimension();
-    sizes_ = reference.columns.rowwise().norm();
+
     outside_unit_ = problem.outside() > 0 ? reference.outside_power : 0;
-    unit_ = sizes_.cwiseAbs2().cwiseInverse().sum() + (outside_unit_ > 0 ? problem.outside() / outside_unit_ : 0);
+    unit_ = outside_unit_ > 0 ? problem.outside() / outside_unit_ : 0;
+    sizes_.resize(n);
+    for (Index i = 0; i < n; ++i) {
+      sizes_(i) = std::sqrt(row_squared_norm(reference.columns, i));
+      unit_ += 1 / (sizes_(i) * sizes_(i));
+    }
     const sdp::Block block = blocks_.emplace_back(sdp.add_hermitian(2 * n));
     for (Index j = 0; j < n; ++j) {
       sdp.add_entry(sdp::objective, block, n + j, n + j, 1 / (sizes_(j) * sizes_(j) * unit_));
@@ -167,12 +182,12 @@ class RelaxationSdp {
 
   void read_root(const sdp::Solution<T>& solution, ReducedDual<T>& dual) const {
     const Index n = sizes_.size();
-    ComplexMatrix<T> square = solution.dual_hermitian(blocks_.front()).topLeftCorner(n, n);
+    const ComplexMatrix<T> slack = solution.dual_hermitian(blocks_.front());
+    ComplexMatrix<T> square(n, n);
     for (Index j = 0; j < n; ++j) {
-      for (Index i = 0; i < n; ++i) square(i, j) *= unit_ / (sizes_(i) * sizes_(j));
+      for (Index i = 0; i < n; ++i) square(i, j) = slack(i, j) * (unit_ / (sizes_(i) * sizes_(j)));
     }
-    const HermitianEigen<T> eigen(square);
-    weighted_outer<T>(dual.root, eigen.vectors(), eigen.values().cwiseMax(T(0)).cwiseSqrt(), 0, square);
+    HermitianEigen<T>(square).write_root(dual.root);
   }
 
   LinkSdp<T> link_;

@@ -2,12 +2,12 @@
 #pragma once
 
 #include <crbeam/core/linear_algebra.hpp>
+#include <crbeam/core/lu.hpp>
 #include <crbeam/design/detail/reduced_problem.hpp>
-
-#include <Eigen/Cholesky>
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 namespace crbeam::detail {
 
@@ -23,7 +23,7 @@ class Repair {
   bool run(const ReducedProblem<T>& problem, ReducedBeams<T>& beams, Fit fit) {
     const T accuracy = std::pow(epsilon<T>, T(0.7));
     T violation = measure(problem, beams);
-    bool must_move = fit == Fit::tight && (slack_.array() / level_.array()).maxCoeff() > accuracy;
+    bool must_move = fit == Fit::tight && excess_ > accuracy;
     for (int step = 0; step < max_steps && (must_move || violation > accuracy); ++step) {
       if (!move(problem, beams.columns, fit)) return false;
       const T previous = violation;
@@ -41,7 +41,7 @@ class Repair {
   T measure(const ReducedProblem<T>& problem, const ReducedBeams<T>& beams) {
     const Index users = problem.user_count();
     const Index probes = problem.probes.cols();
-    const T power = beams.columns.squaredNorm();
+    const T power = squared_norm(beams.columns);
     slack_.resize(probes + 1);
     level_.resize(probes + 1);
     // Row c of the amplitudes becomes the gradient of constraint c, halved: probe c times that row.
@@ -49,31 +49,38 @@ class Repair {
     for (Index k = 0; k < users; ++k) {
       const Complex<T> signal = gradients_(k, k);
       gradients_(k, k) = 0;
-      const T interference = gradients_.row(k).squaredNorm();
+      const T interference = row_squared_norm(gradients_, k);
       // Lifting the beams to the antennas rounds them, which a deep null feels.
       const T rounding = 2 * problem.rounding * (std::sqrt(interference * power) + 2 * problem.rounding);
       level_(k) = interference + problem.noise(k);
       slack_(k) = abs2(signal) / problem.min_sinr(k) - level_(k) - rounding;
-      gradients_.row(k) *= T(-1);
+      scale_row(gradients_, k, -1);
       gradients_(k, k) = signal / problem.min_sinr(k);
     }
     for (Index j = 0; j < problem.side_count(); ++j) {
       level_(users + j) = std::abs(problem.side_limit(j));
-      slack_(users + j) = problem.side_limit(j) - problem.side_sign(j) * gradients_.row(users + j).squaredNorm();
-      gradients_.row(users + j) *= -problem.side_sign(j);
+      slack_(users + j) = problem.side_limit(j) - problem.side_sign(j) * row_squared_norm(gradients_, users + j);
+      scale_row(gradients_, users + j, -problem.side_sign(j));
     }
     level_(probes) = 1;
     slack_(probes) = 1 - problem.outside() * beams.outside_power - power;
-    return slack_.allFinite() ? -(slack_.array() / level_.array()).minCoeff() : infinity<T>;
+    T violation = all_finite(slack_) ? 0 : infinity<T>;
+    excess_ = 0;
+    for (Index c = 0; c <= probes; ++c) {
+      violation = std::max(violation, -slack_(c) / level_(c));
+      excess_ = std::max(excess_, slack_(c) / level_(c));
+    }
+    return violation;
   }
 
   bool move(const ReducedProblem<T>& problem, ComplexMatrix<T>& beams, Fit fit) {
     form_gram(problem, beams);
     if (!find_multipliers(fit)) return false;
     const Index probes = problem.probes.cols();
-    for (Index c = 0; c < probes; ++c) gradients_.row(c) *= multipliers_(c);
+    for (Index c = 0; c < probes; ++c) scale_row(gradients_, c, multipliers_(c));
     multiply(change_, problem.probes, gradients_);
-    beams = (1 - multipliers_(probes)) * beams + change_;
+    scale(beams, 1 - multipliers_(probes));
+    add_multiple(beams, T(1), change_);
     return true;
   }
 
@@ -84,27 +91,28 @@ class Repair {
     multiply_adjoint(row_products_, gradients_, gradients_);
     gram_.resize(probes + 1, probes + 1);
     for (Index j = 0; j < probes; ++j) {
-      for (Index i = 0; i < probes; ++i) gram_(i, j) = real_dot(probe_products_(i, j), row_products_(i, j));
+      for (Index i = 0; i < probes; ++i) gram_(i, j) = real_product(probe_products_(i, j), row_products_(i, j));
       // Each constraint is quadratic, so its gradient along the beams is its value.
       const Index side = j - problem.user_count();
       gram_(j, probes) = gram_(probes, j) = (side < 0 ? -problem.noise(j) : problem.side_limit(side)) - slack_(j);
     }
-    gram_(probes, probes) = beams.squaredNorm();
+    gram_(probes, probes) = squared_norm(beams);
   }
 
   /// Multipliers y >= 0 with 2 gram y + slack >= 0 and complementary to it, by pivoting on which constraints bind.
   bool find_multipliers(Fit fit) {
     const Index count = slack_.size();
-    binds_ = slack_.array() < 0 || Eigen::Array<bool, Eigen::Dynamic, 1>::Constant(count, fit == Fit::tight);
+    binds_.resize(count);
+    for (Index c = 0; c < count; ++c) binds_[c] = fit == Fit::tight || slack_(c) < 0;
     for (Index round = 0; round < 10 + 3 * count; ++round) {
       if (!solve_binding()) return false;
       if (fit == Fit::tight) return true;
       bool settled = true;
       // Switching all at once is fast but can cycle; switching only the first cannot.
       for (Index c = 0; c < count && (settled || round < 10); ++c) {
-        const T left = slack_(c) + 2 * gram_.col(c).dot(multipliers_);
-        if (binds_(c) ? multipliers_(c) >= 0 : left >= -100 * epsilon<T> * level_(c)) continue;
-        binds_(c) = !binds_(c);
+        const T left = slack_(c) + 2 * dot(column(gram_, c), multipliers_);
+        if (binds_[c] ? multipliers_(c) >= 0 : left >= -100 * epsilon<T> * level_(c)) continue;
+        binds_[c] = !binds_[c];
         settled = false;
       }
       if (settled) break;
@@ -113,20 +121,20 @@ class Repair {
   }
 
   bool solve_binding() {
-    masked_ = gram_;
-    multipliers_ = slack_ / T(-2);
-    for (Index c = 0; c < slack_.size(); ++c) {
-      if (binds_(c)) {
-        masked_(c, c) *= 1 + 1000 * epsilon<T>;  // The antennas' limits can add up to the budget.
-      } else {
-        masked_.row(c).setZero();
-        masked_.col(c).setUnit(c);
-        multipliers_(c) = 0;
-      }
+    const Index count = slack_.size();
+    set_identity(lu_.matrix, count, count);
+    set_constant(lu_.scales, count, 1);
+    set_constant(multipliers_, count, 0);
+    for (Index j = 0; j < count; ++j) {
+      if (!binds_[j]) continue;
+      for (Index i = 0; i < count; ++i) lu_.matrix(i, j) = binds_[i] ? gram_(i, j) : 0;
+      lu_.matrix(j, j) *= 1 + 1000 * epsilon<T>;  // The antennas' limits can add up to the budget.
+      lu_.scales(j) = 1 / std::sqrt(gram_(j, j));
+      multipliers_(j) = -slack_(j) / 2;
     }
-    if (cholesky_.compute(masked_).info() != Eigen::Success) return false;
-    cholesky_.solveInPlace(multipliers_);
-    return true;
+    lu_.factor();
+    lu_.solve_in_place(multipliers_);
+    return all_finite(multipliers_);
   }
 
   /// Scaling all beams up raises every SINR and gain, and lowers every CRB.
@@ -136,17 +144,19 @@ class Repair {
       load = std::max(load, 1 - slack_(problem.user_count() + i) / problem.side_limit(i));
     }
     if (!(load > 0)) return;
-    beams.columns *= 1 / std::sqrt(load);
+    scale(beams.columns, 1 / std::sqrt(load));
     beams.outside_power /= load;
   }
 
   static constexpr int max_steps = 30;
 
   Vector<T> slack_, level_, multipliers_;
-  Eigen::Array<bool, Eigen::Dynamic, 1> binds_;
+  /// The largest relative slack.
+  T excess_ = 0;
+  std::vector<char> binds_;
   ComplexMatrix<T> gradients_, probe_products_, row_products_, change_;
-  Matrix<T> gram_, masked_;
-  Eigen::LLT<Matrix<T>> cholesky_;
+  Matrix<T> gram_;
+  ScaledLu<T> lu_;
 };
 
 }  // namespace crbeam::detail

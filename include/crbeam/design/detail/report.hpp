@@ -77,7 +77,8 @@ class Report {
       if (std::isfinite(problem.noise(k))) continue;
       design.reason =
           concat("row ", problem.served[k], " of the channel (counted from 0) is zero: nothing reaches that user");
-      design.dual.sinr = Vector<T>::Unit(link.channel.rows(), problem.served[k]);
+      set_constant(design.dual.sinr, link.channel.rows(), 0);
+      design.dual.sinr(problem.served[k]) = 1;
       return;
     }
     write_multipliers(design.dual, problem, search.incumbent().dual(), link, 1);
@@ -107,25 +108,25 @@ class Report {
   void lift(Design<T>& design, const ReducedProblem<T>& problem, const ReducedBeams<T>& beams, Index users) {
     const T amplitude = std::sqrt(problem.power_unit);
     multiply(lifted_, problem.subspace.basis(), beams.columns);
-    lifted_ *= amplitude;
+    scale(lifted_, amplitude);
     const bool may_probe = problem.max_streams > users;
-    design.user_beams.setZero(problem.antennas(), users);
+    set_zero(design.user_beams, problem.antennas(), users);
     Index served = 0;
     Index surplus = problem.user_count();
     for (Index k = 0; k < users; ++k) {
       if (served < problem.user_count() && problem.served[served] == k) {
-        design.user_beams.col(k) = lifted_.col(served++);
+        copy_into(column(design.user_beams, k), column(lifted_, served++));
       } else if (!may_probe && surplus < lifted_.cols()) {
-        design.user_beams.col(k) = lifted_.col(surplus++);
+        copy_into(column(design.user_beams, k), column(lifted_, surplus++));
       }
     }
     const Index inside = lifted_.cols() - surplus;
     const Index outside = beams.outside_power > 0 ? static_cast<Index>(problem.outside()) : 0;
     design.probing_beams.resize(problem.antennas(), inside + outside);
-    design.probing_beams.leftCols(inside) = lifted_.rightCols(inside);
+    copy_into(design.probing_beams, columns(lifted_, surplus, inside));
     for (Index j = 0; j < outside; ++j) {
       problem.subspace.write_complement(j, amplitude * std::sqrt(beams.outside_power),
-                                        &design.probing_beams(0, inside + j));
+                                        column(design.probing_beams, inside + j));
     }
   }
 
@@ -137,13 +138,13 @@ class Report {
     multiply(leaked_, link.channel, design.probing_beams);
     design.sinr.resize(users);
     signals_.resize(users);
-    design.power = design.user_beams.squaredNorm() + design.probing_beams.squaredNorm();
+    design.power = squared_norm(design.user_beams) + squared_norm(design.probing_beams);
     bool holds = design.power <= link.power_budget * (1 + allowance);
     for (Index k = 0; k < users; ++k) {
       signals_(k) = abs2(received_(k, k));
       received_(k, k) = 0;
       design.sinr(k) =
-          signals_(k) / (received_.row(k).squaredNorm() + leaked_.row(k).squaredNorm() + link.noise_power[k]);
+          signals_(k) / (row_squared_norm(received_, k) + row_squared_norm(leaked_, k) + link.noise_power[k]);
       holds = holds && design.sinr(k) >= link.min_sinr[k] * (1 - allowance);
     }
     return holds;
@@ -156,8 +157,8 @@ class Report {
     design.target_gain = not_a_number<T>;
     design.target_in_null = false;
     for (Index j = 0; j < directions.cols(); ++j) {
-      const T gain = towards_users_.row(j).squaredNorm() + towards_probing_.row(j).squaredNorm();
-      const T isotropic = design.power * directions.col(j).squaredNorm() / static_cast<T>(directions.rows());
+      const T gain = row_squared_norm(towards_users_, j) + row_squared_norm(towards_probing_, j);
+      const T isotropic = design.power * squared_norm(column(directions, j)) / static_cast<T>(directions.rows());
       design.target_gain = std::fmin(design.target_gain, gain);
       design.target_in_null = design.target_in_null || gain < isotropic / 10;
     }
@@ -171,17 +172,17 @@ class Report {
       return unit * dual.multipliers(probe) / problem.power_unit / problem.probe_norms(probe) /
              problem.probe_norms(probe);
     };
-    point.sinr.setZero(link.channel.rows());
+    set_constant(point.sinr, link.channel.rows(), 0);
     point.antenna_power.resize(problem.antenna_limits);
     point.target_gain.resize(problem.side_count() - problem.antenna_limits);
     Index probe = 0;
     for (const Index user : problem.served) point.sinr(user) = price(probe++);
-    for (T& value : point.antenna_power) value = price(probe++);
-    for (T& value : point.target_gain) value = price(probe++);
+    for (T& value : entries(point.antenna_power)) value = price(probe++);
+    for (T& value : entries(point.target_gain)) value = price(probe++);
     point.power = unit * dual.power / problem.power_unit;
     if (problem.power_unit < link.power_budget) {
       // The total that was priced is the sum of the antennas' limits.
-      point.antenna_power.array() += point.power;
+      for (T& value : entries(point.antenna_power)) value += point.power;
       point.power = 0;
     }
   }
@@ -190,37 +191,41 @@ class Report {
                   const Downlink<T>& link, const Target<T>& target) const {
     DualPoint<T>& point = design.dual;
     const ReducedDual<T>& dual = incumbent.dual();
-    const T scale = incumbent.dual_value().best_scale();
-    write_multipliers(point, problem, dual, link, problem.crb_unit * scale * scale);
-    design.sinr_cost.setZero(link.channel.rows());
+    const T size = incumbent.dual_value().best_scale();
+    write_multipliers(point, problem, dual, link, problem.crb_unit * size * size);
+    set_constant(design.sinr_cost, link.channel.rows(), 0);
     for (const Index k : problem.served)
       design.sinr_cost(k) = point.sinr(k) * signals_(k) / design.sinr(k) / design.crb;
 
-    const bool has_root = scale > 0 && problem.objective == Objective::response;
+    const bool has_root = size > 0 && problem.objective == Objective::response;
     if (has_root) {
-      const T unit = scale * std::sqrt(problem.crb_unit / problem.power_unit);
-      point.basis = problem.subspace.basis();
-      point.root = unit * dual.root;
+      const T unit = size * std::sqrt(problem.crb_unit / problem.power_unit);
+      assign(point.basis, problem.subspace.basis());
+      assign(point.root, dual.root);
+      scale(point.root, unit);
       point.root_outside = problem.outside() > 0 ? unit * std::sqrt(dual.power) : 0;
     } else {
       point.basis.resize(0, 0);
       point.root.resize(0, 0);
       point.root_outside = 0;
     }
-    if (has_root || scale == 0) {
+    if (has_root || size == 0) {
       point.combiners.clear();
       point.case_weights.resize(0);
     } else if (problem.objective == Objective::angle) {
       const Complex<T> slope = problem.angle.reflection_slope(dual.beta);
-      point.case_weights.setOnes(1);
+      set_constant(point.case_weights, 1, 1);
       point.combiners.resize(1);
-      point.combiners[0].setZero(3, 3);
-      point.combiners[0].col(0) << 1, slope.real(), slope.imag();
-      point.combiners[0] *= scale * problem.crb_unit / std::sqrt(single_angle(target)->angle_weight);
+      Matrix<T>& combiner = point.combiners[0];
+      set_zero(combiner, 3, 3);
+      combiner(0, 0) = 1;
+      combiner(1, 0) = slope.real();
+      combiner(2, 0) = slope.imag();
+      scale(combiner, size * problem.crb_unit / std::sqrt(single_angle(target)->angle_weight));
     } else {
       point.case_weights = dual.case_weights;
       point.combiners = dual.combiners;
-      for (Matrix<T>& combiner : point.combiners) combiner *= scale * problem.crb_unit;
+      for (Matrix<T>& combiner : point.combiners) scale(combiner, size * problem.crb_unit);
     }
   }
 

@@ -2,36 +2,14 @@
 #pragma once
 
 #include <crbeam/core/linear_algebra.hpp>
+#include <crbeam/core/lu.hpp>
+#include <crbeam/core/packed_hermitian.hpp>
 #include <crbeam/core/types.hpp>
 
-#include <Eigen/LU>
-
 #include <algorithm>
+#include <cmath>
 
 namespace crbeam::detail {
-
-/// A Hermitian matrix as n^2 reals, Re + Im: the two parts are symmetric and antisymmetric, so tr(A B) is the dot
-/// product and scaling entry (i, j) like entry (j, i) stays an elementwise product.
-template <class T>
-void pack(const ComplexMatrix<T>& hermitian, T* packed) {
-  const Index n = hermitian.rows();
-  for (Index j = 0; j < n; ++j) {
-    for (Index i = 0; i < n; ++i) {
-      const Complex<T> entry = hermitian(i, j) + std::conj(hermitian(j, i));
-      packed[i + n * j] = (entry.real() + entry.imag()) / 2;
-    }
-  }
-}
-
-template <class T>
-void unpack(const T* packed, Index n, ComplexMatrix<T>& hermitian) {
-  hermitian.resize(n, n);
-  for (Index j = 0; j < n; ++j) {
-    for (Index i = 0; i < n; ++i) {
-      hermitian(i, j) = {(packed[i + n * j] + packed[j + n * i]) / 2, (packed[i + n * j] - packed[j + n * i]) / 2};
-    }
-  }
-}
 
 /// In a basis where S is the identity, the unknowns x are a packed change D of S and the prices' changes y. With A_k
 /// the projector on user k, a_k = tr(A_k D), and P_j what price j multiplies, M changes by
@@ -39,8 +17,8 @@ void unpack(const T* packed, Index n, ComplexMatrix<T>& hermitian) {
 /// and the system's quadratic form is
 ///   <lift(x), root_curvature(lift(x))> + sum_ij (u_i + u_j) |D_ij|^2 - 2 sum_k share_k a_k^2 + sum_j stiffness_j
 ///   y_j^2.
-/// Only the square root's curvature is not diagonal but for low rank. Conjugate gradients run on the whole, and the
-/// same form with that curvature's diagonal, solved exactly, preconditions them.
+/// But for terms of low rank, only the square root's curvature is not diagonal. Conjugate gradients run on the whole;
+/// the same form with that curvature's diagonal, solved exactly, preconditions them.
 template <class T>
 class ResponseSystem {
  public:
@@ -52,80 +30,80 @@ class ResponseSystem {
   Vector<T> signal_weights, shares;
   /// Per price.
   Vector<T> stiffness;
-  /// u
-  Vector<T> beam_powers;
-  /// From this basis to the eigenvectors of R.
-  ComplexMatrix<T> to_eigenvectors;
+  /// The eigenvectors of R, in this basis.
+  ComplexMatrix<T> eigenvectors;
 
-  /// `powers` are the eigenvalues of R. Costs O(n^2 K^2), all of it in matrix products.
-  void factor(const Vector<T>& powers) {
+  /// `powers` are the eigenvalues of R, and `beam_powers` the u_i. Costs O(n^2 K^2), all of it in matrix products.
+  void factor(const Vector<T>& powers, const Vector<T>& beam_powers) {
     n_ = powers.size();
     root_weights_.resize(n_, n_);
+    overlaps_.resize(n_, n_);
     lyapunov_.resize(size());
     for (Index j = 0; j < n_; ++j) {
       for (Index i = 0; i < n_; ++i) {
         root_weights_(i, j) = powers(i) * powers(i) * powers(j) * powers(j) / (powers(i) + powers(j));
-        lyapunov_(i + n_ * j) = beam_powers(i) + beam_powers(j);
+        overlaps_(i, j) = abs2(eigenvectors(i, j));
+        lyapunov_(i + n_ * j) = std::max(beam_powers(i) + beam_powers(j), epsilon<T> * beam_powers(n_ - 1));
       }
     }
-    overlaps_ = to_eigenvectors.cwiseAbs2();
-    multiply(half_diagonal_, root_weights_, overlaps_);
-    adjoint_multiply(diagonal_, overlaps_, half_diagonal_);
-    const Eigen::Map<const Vector<T>> diagonal(diagonal_.data(), size());
-    inverse_total_ = (diagonal + lyapunov_).cwiseInverse();
-    root_share_ = diagonal.cwiseProduct(inverse_total_);
+    multiply(half_diagonal_, overlaps_, root_weights_);
+    multiply_adjoint(diagonal_, half_diagonal_, overlaps_);
+    assign(root_share_, diagonal_);
+    inverse_total_.resize(size());
+    for (Index i = 0; i < size(); ++i) inverse_total_(i) = 1 / (root_share_(i) + lyapunov_(i));
+    scale_each(root_share_, inverse_total_);
     factor_low_rank();
   }
 
-  /// How R falls when M rises by a packed matrix.
-  void root_curvature(const Vector<T>& rise, Vector<T>& fall) {
-    unpack(rise.data(), n_, first_);
-    multiply(second_, to_eigenvectors, first_);
-    multiply_adjoint(first_, second_, to_eigenvectors);
-    first_.array() *= root_weights_.array();
-    adjoint_multiply(second_, to_eigenvectors, first_);
-    multiply(first_, second_, to_eigenvectors);
-    fall.resize(size());
-    pack(first_, fall.data());
-  }
-
-  void lift(const Vector<T>& x, Vector<T>& rise) {
+  /// How R falls when M rises by lift(x), packed.
+  const Vector<T>& fall(const Vector<T>& x) {
     project(x, users(), along_users_);
     coefficients_.resize(atoms.cols());
-    coefficients_.head(users()) = along_users_.cwiseQuotient(signal_weights);
-    coefficients_.tail(prices()) = x.tail(prices());
-    rise = -x.head(size());
-    expand(coefficients_, rise);
+    for (Index k = 0; k < users(); ++k) coefficients_(k) = along_users_(k) / signal_weights(k);
+    copy_into(tail(coefficients_, prices()), tail(x, prices()));
+    packed_.resize(size());
+    set_multiple(packed_, T(-1), head(x, size()));
+    expand(coefficients_, packed_);
+
+    unpack(packed_.data(), n_, first_);
+    adjoint_multiply(second_, eigenvectors, first_);
+    multiply(first_, second_, eigenvectors);
+    scale_each(first_, root_weights_);
+    multiply(second_, eigenvectors, first_);
+    multiply_adjoint(first_, second_, eigenvectors);
+    pack(first_, packed_.data());
+    return packed_;
   }
 
-  /// The adjoint of `lift`, plus sum_k extra_k A_k.
-  void lower(const Vector<T>& packed, const Vector<T>& extra, Vector<T>& x) {
+  /// x = the adjoint of `lift` on a packed matrix, plus sum_k extra_k A_k.
+  void lower(const Vector<T>& packed, Vector<T>& extra, Vector<T>& x) {
     project(packed, atoms.cols(), coefficients_);
     x.resize(size() + prices());
-    x.head(size()) = -packed;
-    x.tail(prices()) = coefficients_.tail(prices());
-    per_user_ = coefficients_.head(users()).cwiseQuotient(signal_weights) + extra;
-    expand(per_user_, x);
+    set_multiple(x, T(-1), packed);
+    copy_into(tail(x, prices()), tail(coefficients_, prices()));
+    for (Index k = 0; k < users(); ++k) extra(k) += coefficients_(k) / signal_weights(k);
+    expand(extra, x);
   }
 
   /// Stops when the error's energy is a hundredth of the solution's, or of `enough` if that is less.
   void solve(const Vector<T>& right_side, T enough, Vector<T>& x) {
-    x.setZero(right_side.size());
-    residual_ = right_side;
+    set_constant(x, right_side.size(), 0);
+    assign(residual_, right_side);
     precondition();
-    search_ = preconditioned_;
-    T energy = residual_.dot(preconditioned_);
+    assign(search_, preconditioned_);
+    T energy = dot(residual_, preconditioned_);
     const T goal = std::min(energy, enough) / 100;
     for (int step = 0; step < max_steps && energy > goal; ++step) {
       apply(search_, image_);
-      const T curvature = search_.dot(image_);
+      const T curvature = dot(search_, image_);
       if (!(curvature > 0)) break;
-      x += (energy / curvature) * search_;
-      residual_ -= (energy / curvature) * image_;
+      add_multiple(x, energy / curvature, search_);
+      add_multiple(residual_, -energy / curvature, image_);
       precondition();
       const T previous = energy;
-      energy = residual_.dot(preconditioned_);
-      search_ = preconditioned_ + (energy / previous) * search_;
+      energy = dot(residual_, preconditioned_);
+      scale(search_, energy / previous);
+      add_multiple(search_, T(1), preconditioned_);
     }
   }
 
@@ -136,83 +114,89 @@ class ResponseSystem {
 
   void project(const Vector<T>& packed, Index count, Vector<T>& coefficients) const {
     coefficients.resize(count);
-    for (Index j = 0; j < count; ++j) coefficients(j) = atoms.col(j).dot(packed.head(size()));
+    for (Index j = 0; j < count; ++j) coefficients(j) = dot(column(atoms, j), packed);
   }
 
-  void expand(const Vector<T>& coefficients, Vector<T>& sum) const {
-    for (Index j = 0; j < coefficients.size(); ++j) sum.head(size()) += coefficients(j) * atoms.col(j);
+  void expand(Span<const T> coefficients, Vector<T>& total) const {
+    for (Index j = 0; j < coefficients.size(); ++j) add_multiple(total, coefficients[j], column(atoms, j));
   }
 
   void apply(const Vector<T>& x, Vector<T>& image) {
-    lift(x, rise_);
-    root_curvature(rise_, fall_);
-    along_users_.array() *= -2 * shares.array();
-    lower(fall_, along_users_, image);
-    image.head(size()) += lyapunov_.cwiseProduct(x.head(size()));
-    image.tail(prices()) += stiffness.cwiseProduct(x.tail(prices()));
+    fall(x);
+    scale(along_users_, T(-2));
+    scale_each(along_users_, shares);
+    lower(packed_, along_users_, image);
+    for (Index i = 0; i < size(); ++i) image(i) += lyapunov_(i) * x(i);
+    for (Index j = 0; j < prices(); ++j) image(size() + j) += stiffness(j) * x(size() + j);
+  }
+
+  /// gram_ = atoms^T diag(weights) atoms
+  void form_gram(const Vector<T>& weights) {
+    assign(weighted_, atoms);
+    for (Index j = 0; j < atoms.cols(); ++j) scale_each(column(weighted_, j), weights);
+    adjoint_multiply(gram_, atoms, weighted_);
   }
 
   /// Eliminating D leaves the atoms' coefficients in lift(x), and a multiplier for each user's a_k.
   void factor_low_rank() {
     const Index count = atoms.cols();
-    weighted_.resize(size(), count);
-    const auto weighted_gram = [&](const Vector<T>& weights) -> const Matrix<T>& {
-      for (Index j = 0; j < count; ++j) weighted_.col(j) = weights.cwiseProduct(atoms.col(j));
-      adjoint_multiply(gram_, atoms, weighted_);
-      return gram_;
-    };
-    low_rank_.resize(count + users(), count + users());
-    rise_ = root_share_.cwiseProduct(lyapunov_);
-    low_rank_.topLeftCorner(count, count) = weighted_gram(rise_);
-    low_rank_.topRightCorner(count, users()) = -weighted_gram(root_share_).leftCols(users());
-    low_rank_.bottomRightCorner(users(), users()) = -weighted_gram(inverse_total_).topLeftCorner(users(), users());
-    scales_.resize(count + users());
-    for (Index j = 0; j < prices(); ++j) low_rank_(users() + j, users() + j) += stiffness(j);
-    scales_.head(count) = low_rank_.diagonal().head(count).cwiseSqrt().cwiseInverse();
+    lu_.matrix.resize(count + users(), count + users());
+    lu_.scales.resize(count + users());
+    const Span<T> system = lu_.matrix;
+    assign(packed_, root_share_);
+    scale_each(packed_, lyapunov_);
+    form_gram(packed_);
+    for (Index j = 0; j < count; ++j) copy_into(column(system, j), column(gram_, j));
+    form_gram(root_share_);
+    for (Index k = 0; k < users(); ++k) set_multiple(column(system, count + k), T(-1), column(gram_, k));
+    form_gram(inverse_total_);
     for (Index k = 0; k < users(); ++k) {
-      low_rank_(k, k) -= 2 * shares(k) * signal_weights(k) * signal_weights(k);
-      low_rank_(k, count + k) += signal_weights(k);
-      scales_(k) = 1 / (signal_weights(k) * std::sqrt(shares(k)));
-      scales_(count + k) = std::sqrt(shares(k));
+      set_multiple(tail(column(system, count + k), users()), T(-1), head(column(gram_, k), users()));
+      system(k, k) -= 2 * shares(k) * signal_weights(k) * signal_weights(k);
+      system(k, count + k) += signal_weights(k);
+      lu_.scales(count + k) = std::sqrt(shares(k));
+      lu_.scales(k) = 1 / (signal_weights(k) * lu_.scales(count + k));
     }
-    low_rank_.bottomLeftCorner(users(), count) = low_rank_.topRightCorner(count, users()).transpose();
-    for (Index j = 0; j < low_rank_.cols(); ++j) low_rank_.col(j).array() *= scales_(j) * scales_.array();
-    lu_.compute(low_rank_);
+    for (Index j = users(); j < count; ++j) {
+      system(j, j) += stiffness(j - users());
+      lu_.scales(j) = 1 / std::sqrt(system(j, j));
+    }
+    lu_.mirror_upper_triangle();
+    lu_.factor();
   }
 
   void precondition() {
     const Index count = atoms.cols();
-    small_side_.resize(count + users());
-    rise_ = root_share_.cwiseProduct(residual_.head(size()));
-    project(rise_, count, coefficients_);
-    coefficients_.tail(prices()) += residual_.tail(prices());
-    rise_ = inverse_total_.cwiseProduct(residual_.head(size()));
-    project(rise_, users(), per_user_);
-    small_side_ << coefficients_, per_user_;
-    small_side_.array() *= scales_.array();
-    small_solution_ = lu_.solve(small_side_);
-    small_solution_.array() *= scales_.array();
+    small_.resize(count + users());
+    assign(packed_, root_share_);
+    scale_each(packed_, head(residual_, size()));
+    for (Index j = 0; j < count; ++j) small_(j) = dot(column(atoms, j), packed_);
+    add_multiple(tail(head(small_, count), prices()), T(1), tail(residual_, prices()));
+    assign(preconditioned_, residual_);
+    scale_each(preconditioned_, inverse_total_);
+    for (Index k = 0; k < users(); ++k) small_(count + k) = dot(column(atoms, k), preconditioned_);
+    lu_.solve_in_place(small_);
 
-    coefficients_ = small_solution_.head(count);
-    per_user_ = small_solution_.tail(users());
-    rise_.setZero();
-    expand(coefficients_, rise_);
-    preconditioned_ = residual_;
-    expand(per_user_, preconditioned_);
-    preconditioned_.head(size()) =
-        inverse_total_.cwiseProduct(preconditioned_.head(size())) + root_share_.cwiseProduct(rise_);
-    preconditioned_.tail(prices()) = coefficients_.tail(prices());
+    const auto add_weighted = [&](Span<const T> coefficients, const Vector<T>& weights) {
+      fill(packed_, 0);
+      expand(coefficients, packed_);
+      scale_each(packed_, weights);
+      add_multiple(preconditioned_, T(1), packed_);
+    };
+    add_weighted(head(small_, count), root_share_);
+    add_weighted(tail(small_, users()), inverse_total_);
+    copy_into(tail(preconditioned_, prices()), tail(head(small_, count), prices()));
   }
 
   static constexpr int max_steps = 300;
 
   Index n_ = 0;
-  Matrix<T> root_weights_, overlaps_, half_diagonal_, diagonal_, weighted_, gram_, low_rank_;
-  Vector<T> lyapunov_, inverse_total_, root_share_, scales_;
-  Eigen::PartialPivLU<Matrix<T>> lu_;
+  Matrix<T> root_weights_, overlaps_, half_diagonal_, diagonal_, weighted_, gram_;
+  Vector<T> lyapunov_, inverse_total_, root_share_;
+  ScaledLu<T> lu_;
 
   ComplexMatrix<T> first_, second_;
-  Vector<T> coefficients_, along_users_, per_user_, small_side_, small_solution_, rise_, fall_;
+  Vector<T> coefficients_, along_users_, small_, packed_;
   Vector<T> residual_, preconditioned_, search_, image_;
 };
 

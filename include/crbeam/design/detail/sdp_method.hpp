@@ -34,7 +34,7 @@ ReducedBeams<T> evenly_spread(const ReducedProblem<T>& problem, LeastPower<T>& l
   const bool extended = problem.objective == Objective::response;
   const T probing = least_power.write_beams(beams.columns, problem, extended ? problem.antennas() : n);
   const T power = std::max(probing, T(1e-12) / static_cast<T>(problem.antennas()));
-  beams.columns = side_by_side(beams.columns, std::sqrt(power) * ComplexMatrix<T>::Identity(n, n));
+  beams.columns = side_by_side(beams.columns, identity(n, std::sqrt(power)));
   beams.outside_power = extended ? power : 0;
   return beams;
 }
@@ -43,9 +43,12 @@ ReducedBeams<T> evenly_spread(const ReducedProblem<T>& problem, LeastPower<T>& l
 /// unit size, and 0 leaves the covariances there.
 template <class T>
 Vector<T> stream_scaling(const ReducedProblem<T>& problem, const Vector<T>& uplink, T exponent) {
-  Vector<T> scaling = Vector<T>::Ones(problem.dimension());
-  for (Index k = 0; k < uplink.size(); ++k) scaling += uplink(k) * problem.probes.col(k).cwiseAbs2();
-  for (T& entry : scaling) entry = std::pow(entry, -exponent);
+  Vector<T> scaling(problem.dimension());
+  for (Index i = 0; i < scaling.size(); ++i) {
+    T diagonal = 1;
+    for (Index k = 0; k < uplink.size(); ++k) diagonal += uplink(k) * abs2(problem.probes(i, k));
+    scaling(i) = std::pow(diagonal, -exponent);
+  }
   return scaling;
 }
 
@@ -55,21 +58,18 @@ void offer_covariances(const ReducedProblem<T>& problem, const std::vector<Compl
   ReducedBeams<T> beams;
   beams.outside_power = outside_power;
   const ComplexMatrix<T> probing = split_off_user_beams<T>(beams.columns, problem.users(), covariances);
-  if (probing.allFinite()) incumbent.offer(problem, beams, probing, Fit::loose);
+  if (all_finite(probing)) incumbent.offer(problem, beams, probing, Fit::loose);
 }
 
-/// Returns whether the program looked infeasible.
 template <class T>
-bool offer_relaxation(const ReducedProblem<T>& problem, const ReducedBeams<T>& reference, const Vector<T>& scaling,
+void offer_relaxation(const ReducedProblem<T>& problem, const ReducedBeams<T>& reference, const Vector<T>& scaling,
                       Budget& budget, Incumbent<T>& incumbent) {
   const RelaxationSdp<T> relaxation(problem, reference, scaling);
   const sdp::Solution<T> solution = solve_within(relaxation.program(), incumbent.tolerance() / 300, budget);
-  if (solution.status == sdp::Status::primal_infeasible) return true;
-  if (!solution.y.allFinite()) return false;
+  if (solution.status == sdp::Status::primal_infeasible || !all_finite(solution.y)) return;
   ReducedDual<T> dual = relaxation.dual(problem, solution);
   incumbent.offer(problem, dual);
   offer_covariances(problem, relaxation.covariances(solution), relaxation.outside_power(solution), incumbent);
-  return false;
 }
 
 /// The least factor on the budget and the antennas' limits at which every constraint can hold. Returns it if the dual
@@ -77,9 +77,11 @@ bool offer_relaxation(const ReducedProblem<T>& problem, const ReducedBeams<T>& r
 template <class T>
 T prove_infeasible(const ReducedProblem<T>& problem, const LeastPower<T>& least_power, T exponent, Budget& budget,
                    Incumbent<T>& incumbent) {
-  const T floor = problem.side_count() > problem.antenna_limits ? -problem.side_limit.minCoeff() : 0;
-  const T unit = std::max({least_power.power(), floor, T(1)});
-  LinkSdp<T> link(problem, false, std::sqrt(unit) * stream_scaling(problem, least_power.uplink(), exponent));
+  T unit = std::max(least_power.power(), T(1));
+  for (const T limit : entries(problem.side_limit)) unit = std::max(unit, -limit);
+  Vector<T> scaling = stream_scaling(problem, least_power.uplink(), exponent);
+  scale(scaling, std::sqrt(unit));
+  LinkSdp<T> link(problem, false, scaling);
   // The factor over `unit`, and a variable held at one that cancels the limits on the right sides.
   const sdp::Block factor = link.sdp.add_nonnegative(2);
   link.sdp.add_entry(sdp::objective, factor, 0, 1);
@@ -93,7 +95,7 @@ T prove_infeasible(const ReducedProblem<T>& problem, const LeastPower<T>& least_
     scale_limit(link.row(problem.user_count() + i), problem.side_limit(i));
 
   const sdp::Solution<T> solution = solve_within(link.sdp, incumbent.tolerance() / 300, budget);
-  if (!solution.y.allFinite()) return not_a_number<T>;
+  if (!all_finite(solution.y)) return not_a_number<T>;
   ReducedDual<T> dual = link.multipliers(solution, unit);
   if (incumbent.accepts_refutation(problem, dual)) return unit * solution.dual_objective;
   offer_covariances(problem, link.covariances(solution), T(0), incumbent);

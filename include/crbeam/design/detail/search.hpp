@@ -97,8 +97,8 @@ class Search {
   void find_least_power() {
     using Accuracy = typename LeastPower<T>::Accuracy;
     least_power_.solve(problem());
-    const bool is_steep = problem().user_count() > 0 && least_power_.uplink().maxCoeff() > T(1e4);
-    if (!is_steep || !least_power_.uplink().allFinite()) return;
+    const bool is_steep = largest(least_power_.uplink()) > T(1e4);
+    if (!is_steep || !all_finite(least_power_.uplink())) return;
     reducer_.grade(least_power_.uplink());
     incumbent_.reset(incumbent_.tolerance());
     least_power_.solve(problem(), Accuracy::full);
@@ -108,13 +108,12 @@ class Search {
   void refute() {
     if (problem().side_count() > 0 && std::isfinite(least_power_.power())) return refute_with_sides();
     ReducedDual<T> dual;
-    dual.multipliers.setZero(problem().probes.cols());
-    Index deaf = 0;
-    if (std::isinf(problem().noise.maxCoeff(&deaf))) {
+    set_constant(dual.multipliers, problem().probes.cols(), 0);
+    if (!all_finite(problem().noise)) {
       needed_power_ = infinity<T>;  // A user whom no antenna reaches is its own proof.
       return;
     }
-    dual.multipliers.head(problem().user_count()) = least_power_.infeasibility_multipliers(problem());
+    least_power_.write_infeasibility_multipliers(dual.multipliers, problem());
     dual.power = 1;
     if (incumbent_.accepts_refutation(problem(), dual)) needed_power_ = least_power_.power();
   }
@@ -197,7 +196,7 @@ class Search {
     if (beams.columns.cols() > 0) incumbent_.offer(problem(), beams);
     beams = spread;
     if (beams.columns.cols() > problem().max_streams && !incumbent_.best().exists) {
-      beams.columns = spread.columns.leftCols(problem().max_streams);
+      assign(beams.columns, columns(spread.columns, 0, problem().max_streams));
     }
     if (beams.columns.cols() <= problem().max_streams) incumbent_.offer(problem(), beams);
   }

@@ -18,7 +18,8 @@ namespace crbeam::detail {
 template <class T>
 void climb(const ReducedProblem<T>& problem, ReducedBeams<T> beams, Budget& budget, Incumbent<T>& incumbent) {
   T value = incumbent.offer(problem, beams);
-  ComplexMatrix<T> momentum = ComplexMatrix<T>::Zero(beams.columns.rows(), beams.columns.cols());
+  ComplexMatrix<T> momentum;
+  set_zero(momentum, beams.columns.rows(), beams.columns.cols());
   ComplexMatrix<T> slope;
   ComplexMatrix<T> scratch;
   T length = T(0.1);
@@ -27,16 +28,19 @@ void climb(const ReducedProblem<T>& problem, ReducedBeams<T> beams, Budget& budg
     budget.spend(1);
     write_plane(slope, scratch, problem, tangent_plane(problem, beams.columns));
     const ComplexMatrix<T> ascent = times(slope, beams.columns);
-    ReducedBeams<T> trial{beams.columns + momentum + (length / ascent.norm()) * ascent};
+    ReducedBeams<T> trial = beams;
+    add_multiple(trial.columns, T(0.9), momentum);
+    add_multiple(trial.columns, length / norm(ascent), ascent);
     const T reached = incumbent.offer(problem, trial);
     if (reached < value) {
       if (value - reached < incumbent.tolerance() * value / 100) return;
-      momentum = T(0.9) * (trial.columns - beams.columns);
+      copy_into(momentum, trial.columns);
+      add_multiple(momentum, T(-1), beams.columns);
       beams = trial;
       value = reached;
       length = std::min(T(1.2) * length, T(1));
     } else {
-      momentum.setZero();
+      fill(momentum, 0);
       length /= 3;
     }
   }
@@ -46,14 +50,14 @@ void climb(const ReducedProblem<T>& problem, ReducedBeams<T> beams, Budget& budg
 template <class T>
 std::vector<Index> best_hosts(const ReducedProblem<T>& problem, const Incumbent<T>& incumbent) {
   if (problem.max_streams > problem.user_count()) return {problem.max_streams - 1};
-  Vector<T> costs = Vector<T>::Zero(problem.user_count());
-  if (incumbent.dual_value().is_useful()) {
-    costs = incumbent.dual().multipliers.head(costs.size()).cwiseQuotient(problem.min_sinr);
+  std::vector<T> costs(problem.user_count());
+  for (Index k = 0; k < problem.user_count() && incumbent.dual_value().is_useful(); ++k) {
+    costs[k] = incumbent.dual().multipliers(k) / problem.min_sinr(k);
   }
-  std::vector<Index> hosts(std::min<Index>(costs.size(), 3));
+  std::vector<Index> hosts(std::min<Index>(problem.user_count(), 3));
   for (Index& host : hosts) {
-    costs.minCoeff(&host);
-    costs(host) = infinity<T>;
+    host = std::min_element(costs.begin(), costs.end()) - costs.begin();
+    costs[host] = infinity<T>;
   }
   return hosts;
 }
@@ -72,7 +76,7 @@ void offer_within_stream_limit(const ReducedProblem<T>& problem, Budget& budget,
 
   // Without the surplus every SINR and power limit still holds.
   const Index streams = problem.max_streams;
-  ReducedBeams<T> start{all.leftCols(streams)};
+  ReducedBeams<T> start{copy_of(columns(all, 0, streams))};
   incumbent.offer(problem, start);
   if (incumbent.best().exists) climb(problem, incumbent.best().beams, budget, incumbent);
   ComplexMatrix<T> mixer(all.cols() - streams, streams);
@@ -82,7 +86,8 @@ void offer_within_stream_limit(const ReducedProblem<T>& problem, Budget& budget,
       const auto turns = static_cast<T>((i + attempt) * (i + attempt) * attempt) * std::sqrt(T(2));
       mixer(i) = std::polar(1 / std::sqrt(static_cast<T>(streams)), 2 * pi<T> * turns);
     }
-    start.columns = all.leftCols(streams) + times<Complex<T>>(all.rightCols(mixer.rows()), mixer);
+    multiply(start.columns, columns(all, streams, mixer.rows()), mixer);
+    add_multiple(start.columns, T(1), columns(all, 0, streams));
     climb(problem, start, budget, incumbent);
   }
 }
