@@ -205,7 +205,8 @@ class Parser {
     std::string guesses;
     for (const Flag& flag : flags_) {
       if (flag.name.empty() || stem.size() < 2) continue;
-      if (flag.name.find(stem) != std::string::npos || edit_distance("--" + stem, flag.name) <= 1 + stem.size() / 5) {
+      const bool overlaps = flag.name.find(stem) != std::string::npos || word.rfind(flag.name, 0) == 0;
+      if (overlaps || edit_distance("--" + stem, flag.name) <= 1 + stem.size() / 5) {
         guesses += (guesses.empty() ? "" : " or ") + flag.name;
       }
     }

@@ -49,8 +49,9 @@ inline double power_needed(Request request, double min_power) {
   double budget = request.link.power_budget;
   const double floor_ratio = request.options.min_target_gain / budget;
   if (floor_ratio == 0) return min_power;
+  constexpr double margin = 1 + 1e-6;  // A little past the zero there is room for beams.
   double shortfall = min_power - budget;
-  double next = min_power;
+  double next = min_power * margin;
   for (int step = 0; step < 50 && std::isfinite(next); ++step) {
     request.link.power_budget = next;
     request.options.min_target_gain = floor_ratio * next;
@@ -63,7 +64,7 @@ inline double power_needed(Request request, double min_power) {
     const double left = design.min_power - next;
     if (left >= shortfall) return infinity;
     const double zero = next + left * (next - budget) / (shortfall - left);
-    budget = std::exchange(next, zero * (1 + 1e-5));  // A little past it, where there is room for beams.
+    budget = std::exchange(next, zero * margin);
     shortfall = left;
   }
   return std::isinf(next) ? infinity : not_a_number;
@@ -112,20 +113,20 @@ inline Answer ask_library(const Request& request) {
     answer.closest_crb = answer.design.crb;
     crbeam::Design<double> without_beams;
     without_beams.method = answer.design.method;
+    without_beams.iterations = answer.design.iterations;
     without_beams.reason = answer.design.reason;
     answer.design = without_beams;
   }
   return answer;
 }
 
-/// The flags that can make the targets' parameters identifiable.
-inline std::string remedy_for_targets(const Request& request) {
-  const PointTarget& target = request.sector.targets.front();
-  std::string remedy = "check --angle-deg";
-  if (request.sector.points > 1) remedy += " and --sector-deg";
-  if (target.elevation && !target.elevation_known) remedy += "; for the elevation add --known-elevation, or --rx 5x4";
-  if (target.range && !target.range_known) remedy += "; for the range add --known-range";
-  return remedy;
+/// The flags that answer the library's complaint about the targets.
+inline const char* remedy_for_targets(const std::string& complaint) {
+  const auto names = [&](const char* word) { return complaint.find(word) != std::string::npos; };
+  if (names("the limit")) return "give fewer angles in --angle-deg";
+  if (names("elevation'")) return "add --known-elevation, or use a planar array such as --rx 5x4";
+  if (names("range'")) return "add --known-range, or use a larger array";
+  return "the angles of --angle-deg must differ, and with --sector-deg too stay off the array's ends at +-90 degrees";
 }
 
 inline Answer solve(const Request& request) {
@@ -135,7 +136,7 @@ inline Answer solve(const Request& request) {
     answer = ask_library(request);
   } catch (const crbeam::InvalidInput& error) {
     // The flags have been checked one by one. What is left is targets that are too many or cannot be told apart.
-    reject(error.what(), " (", remedy_for_targets(request), ")");
+    reject(error.what(), " (", remedy_for_targets(error.what()), ")");
   }
   answer.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   // Without a limit on the CRB, the search for the best SINR accepts an infinite one.

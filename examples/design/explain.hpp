@@ -54,7 +54,7 @@ inline std::string reason(const Request& request, const Answer& answer) {
   if (answer.status == Status::optimal) return "";
   if (std::isfinite(answer.closest_crb)) {
     return concat("the ", crb_name(request), " stays above its limit: it is ", quoted_crb(request, answer.closest_crb),
-                  request.goal == Goal::minimize_power ? " at the most power allowed" : " with no SINR asked for");
+                  request.goal == Goal::minimize_power ? " at the most power allowed" : " even at the lowest SINR");
   }
   if (answer.status == Status::infeasible) return why_infeasible(request, answer);
   const std::string& reason = answer.design.reason;

@@ -33,8 +33,9 @@ inline Flags make_flags() {
        "minimise the CRB of the target's angle, or the mean squared error (MSE) of its whole response matrix (default "
        "point)"},
       {"--angle-deg", "X[,X...]",
-       "azimuth from broadside, towards the last antenna (default 0). Several angles are several targets, whose CRBs "
-       "add up. For an extended target it only aims the gain floor and the reported gain"},
+       "azimuth from broadside (default 0): a beam w radiates |a^H w|^2 there, with a(n) = exp(j pi n sin X) on the "
+       "default array. Several angles are several targets, whose CRBs add up. For an extended target it only aims the "
+       "gain floor and the reported gain"},
       {"--reflection-db", "X[,X...]", "|alpha|^2: round-trip path loss and cross-section (default 0)"},
       {"--reflection-phase-deg", "X[,X...]", "the phase of alpha, which matters between several targets (default 0)"},
       {"--elevation-deg", "X[,X...]", "estimate the elevation too; needs a planar array (default known to be 0)"},

@@ -7,6 +7,7 @@
 #include <design/text_report.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <exception>
 #include <iostream>
 #include <new>
@@ -39,7 +40,8 @@ ExitCode run(int count, char** words) {
       if (!file.empty()) std::cout << "wrote " << file << "\n";
     }
   }
-  if (std::isfinite(answer.power_needed) && !flags.has("--noise-dbm")) {
+  const bool is_far_short = std::isfinite(answer.power_needed) && answer.power_needed > 1e3 * request.link.power_budget;
+  if (is_far_short && !flags.has("--noise-dbm")) {
     hint("--noise-dbm is at its default of 0; a channel that includes path loss needs the real level, such as -84");
   }
   if (answer.succeeded()) return success;

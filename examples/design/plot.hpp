@@ -93,10 +93,10 @@ inline gnuplot::Plot beampattern_plot(const Request& request, const Answer& answ
   const std::string title =
       concat("Transmit beampattern: ", counted(request.users.size(), "user"), ", ", counted(beams.rows(), "antenna"),
              ", ", crb_name(request), " ", quoted_crb(request, answer.design.crb));
-  script +=
-      concat("end\nset title ", gnuplot::quote(title), "\nset xlabel 'Angle from broadside (degrees)'\n",
-             "set ylabel 'Gain over isotropic (dB)'\nset xrange [", -edge, ":", edge, "]\nset xtics ", edge / 6,
-             "\nset yrange [", bottom, ":", top, "]\nset key below\nbottom = ", bottom, "\ntop = ", top, "\nplot ");
+  script += concat(
+      "end\nset title ", gnuplot::quote(title), "\nset xlabel 'Angle from broadside (degrees)' offset 0,0.4\n",
+      "set ylabel 'Gain over isotropic (dB)'\nset xrange [", -edge, ":", edge, "]\nset xtics ", edge / 6,
+      "\nset yrange [", bottom, ":", top, "]\nset key below height 1\nbottom = ", bottom, "\ntop = ", top, "\nplot ");
   if (half_width > 0) {
     script += concat("$targets using 1:(0):($1 - ", half_width, "):($1 + ", half_width, "):(bottom):(top) with ",
                      "boxxyerror fillcolor '#d55e00' fillstyle transparent solid 0.15 noborder title 'Sector', \\\n  ");

@@ -181,6 +181,18 @@ inline void read_radar(const Flags& flags, Request& request) {
   }
 }
 
+/// The wavefront has no slope at its own source.
+inline void require_targets_off_antennas(const Request& request) {
+  for (Index point = 0; point < request.sector.points; ++point) {
+    for (const PointTarget& target : request.sector.at(point)) {
+      for (const Array* array : {&request.radar.tx, &request.radar.rx}) {
+        require(!target.range || crbeam::steering_derivative(*array, target.location()).allFinite(),
+                "--range-wavelengths ", target.location().range, " puts a target on an antenna; move it away");
+      }
+    }
+  }
+}
+
 inline void read_options(const Flags& flags, Request& request) {
   crbeam::Options<double>& options = request.options;
   options.allow_probing = flags.has("--allow-probing");
@@ -215,6 +227,7 @@ inline Request read_request(const Flags& flags) {
   read_link(flags, request);
   read_radar(flags, request);
   read_options(flags, request);
+  require_targets_off_antennas(request);
   return request;
 }
 

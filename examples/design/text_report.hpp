@@ -34,6 +34,7 @@ inline std::string crb_lines(const Request& request, const Answer& answer) {
     if (answer.targets.size() > 1 || !std::isnan(first.elevation_crb) || !std::isnan(first.range_crb)) {
       text += ", the root of the sum of the CRBs";
     }
+    if (!std::isnan(first.range_crb)) text += " (a range's divided by range^2)";
     if (request.sector.points > 1) text += concat(", at the worst of the sector's ", request.sector.points, " points");
   }
   text = line(crb_name(request), text);
@@ -75,7 +76,7 @@ inline std::string user_lines(const Request& request, const crbeam::Design<doubl
     return text + concat("user ", request.users[*k], " costs the most: the ", request.extended ? "MSE" : "CRB",
                          " rises by ", figure(design.sinr_cost(*k)), " dB for each dB of its SINR target\n");
   }
-  return std::isinf(design.crb) ? text : text + "no user's SINR target costs the radar anything\n";
+  return design.status == Status::optimal ? text + "no user's SINR target costs the radar anything\n" : text;
 }
 
 inline std::string text_report(const Request& request, const Answer& answer) {
