@@ -55,7 +55,7 @@ inline std::string string(std::string_view text) {
     if (length == 0) {
       quoted += "\\ufffd";
     } else if (lead < ' ' || lead == 0x7F) {
-      quoted += crbeam::detail::concat("\\u00", std::hex, lead / 16, lead % 16);
+      quoted += crbeam::detail::concat("\\u00", std::setbase(16), lead / 16, lead % 16);
     } else {
       if (lead == '"' || lead == '\\') quoted += '\\';
       quoted += text.substr(0, length);

@@ -22,7 +22,9 @@ void hint(const Parts&... parts) {
 }
 
 /// Six significant digits, trailing zeros included.
-inline std::string figure(double value) { return concat(std::showpoint, std::setprecision(6), value); }
+inline std::string figure(double value) {
+  return concat(std::setiosflags(std::ios::showpoint), std::setprecision(6), value);
+}
 
 /// "1 user", "2 users".
 template <class Count>

@@ -181,6 +181,17 @@ inline void read_radar(const Flags& flags, Request& request) {
   }
 }
 
+/// Only the grid points count, so beams narrower than the grid's step would leave holes between them.
+inline void hint_at_coarse_grid(const Request& request) {
+  const crbeam::Sector<double>& sector = request.sector;
+  const auto across = request.radar.tx.positions().col(0);
+  const double beamwidths = sector.width * (across.maxCoeff() - across.minCoeff());
+  const double points = std::ceil(2 * beamwidths) + 1;
+  if (points <= static_cast<double>(sector.points)) return;
+  hint("the sector's grid steps by more than half a beamwidth, so the beams may miss what lies between its points; ",
+       points <= crbeam::max_sector_points ? concat("try --sector-points ", points) : "narrow --sector-deg");
+}
+
 /// The wavefront has no slope at its own source.
 inline void require_targets_off_antennas(const Request& request) {
   for (Index point = 0; point < request.sector.points; ++point) {
@@ -228,6 +239,7 @@ inline Request read_request(const Flags& flags) {
   read_radar(flags, request);
   read_options(flags, request);
   require_targets_off_antennas(request);
+  hint_at_coarse_grid(request);
   return request;
 }
 

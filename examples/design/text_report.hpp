@@ -13,7 +13,7 @@
 namespace program {
 
 inline std::string line(const std::string& label, const std::string& value) {
-  return concat(std::left, std::setw(14), label + ": ", value, "\n");
+  return concat(std::setiosflags(std::ios::left), std::setw(14), label + ": ", value, "\n");
 }
 
 inline std::string search_line(const Request& request, const Answer& answer) {

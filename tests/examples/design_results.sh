@@ -62,6 +62,8 @@ run 0 "${usual[@]}" --users 1 --sector-deg 30 --sector-points 7
 prints 'status: feasible' '--allow-probing would lower the root-CRB to 0.003345'
 run 0 "${usual[@]}" --users 1 --sector-deg 30 --sector-points 7 --allow-probing
 prints 'status: optimal' 'root-CRB: 0.003345'
+run 0 "${usual[@]}" --sector-deg 30 --sector-points 2
+warns 'try --sector-points 5'
 run 0 "${usual[@]}" --target extended --frame 4
 prints 'the frame is too short'
 run 0 "${usual[@]}" --max-iterations 0
