@@ -4,6 +4,7 @@
 #include <crbeam/core/error.hpp>
 #include <crbeam/core/types.hpp>
 #include <crbeam/core/units.hpp>
+#include <crbeam/design/baselines.hpp>
 #include <crbeam/design/extraction.hpp>
 #include <crbeam/design/relaxation.hpp>
 #include <crbeam/design/solver.hpp>
@@ -15,3 +16,6 @@
 #include <crbeam/model/sinr.hpp>
 #include <crbeam/model/steering.hpp>
 #include <crbeam/sdp/solve.hpp>
+#include <crbeam/simulation/channels.hpp>
+#include <crbeam/simulation/estimators.hpp>
+#include <crbeam/simulation/signals.hpp>

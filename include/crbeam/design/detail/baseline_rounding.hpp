@@ -1,0 +1,79 @@
+// From Design 2's relaxation to one beam a user. Its objective depends on all of R, so rank reduction does not apply.
+#pragma once
+
+#include <crbeam/core/hermitian_eigen.hpp>
+#include <crbeam/core/linear_algebra.hpp>
+#include <crbeam/design/detail/baseline_link.hpp>
+#include <crbeam/design/extraction.hpp>
+
+#include <vector>
+
+namespace crbeam::detail {
+
+template <class T>
+class CovarianceRounding {
+ public:
+  /// `relaxed_distance` is the relaxation's optimum, which no beams can beat.
+  CovarianceRounding(BaselineLink<T>& link, const ComplexMatrix<T>& desired, T relaxed_distance)
+      : link_(link), desired_(desired), good_enough_(relaxed_distance * T(1.001) + T(1e-6)) {}
+
+  /// Descends from the leading eigenvectors and from Theorem 4's beams. Returns the best beams that meet the
+  /// constraints, or the leading eigenvectors if none were found.
+  ComplexMatrix<T> round(const std::vector<ComplexMatrix<T>>& covariances) {
+    best_ = leading_beams(covariances);
+    descend_from(best_);
+    ComplexMatrix<T> same_signals;
+    split_off_user_beams<T>(same_signals, link_.problem().users(), covariances);
+    descend_from(same_signals);
+    return best_;
+  }
+
+ private:
+  [[nodiscard]] ComplexMatrix<T> error(const ComplexMatrix<T>& beams) const {
+    ComplexMatrix<T> difference = times_adjoint(beams, beams);
+    difference -= desired_;
+    return difference;
+  }
+
+  /// Projected gradient with momentum, which starts afresh whenever a step fails.
+  void descend_from(ComplexMatrix<T> beams) {
+    if (best_distance_ <= good_enough_ || !link_.repair(beams)) return;
+    T distance = error(beams).norm();
+    ComplexMatrix<T> previous = beams;
+    T length = 1;
+    T run = 0;
+    for (int step = 0; step < max_steps && distance > good_enough_ && length > T(1e-3); ++step) {
+      const T momentum = run / (run + 3);
+      ComplexMatrix<T> next = beams;
+      for (Index i = 0; i < next.size(); ++i) next(i) += momentum * (beams(i) - previous(i));
+      const ComplexMatrix<T> gradient = times(error(next), next);
+      for (Index i = 0; i < next.size(); ++i) next(i) -= length * gradient(i);
+      const T reached = link_.repair(next) ? error(next).norm() : infinity<T>;
+      if (reached < distance) {
+        const bool has_settled = distance - reached < T(1e-5) * distance;
+        previous = beams;
+        beams = next;
+        distance = reached;
+        run += 1;
+        if (has_settled) break;
+      } else {
+        if (run == 0) length /= 2;
+        run = 0;
+      }
+    }
+    if (distance < best_distance_) {
+      best_ = beams;
+      best_distance_ = distance;
+    }
+  }
+
+  static constexpr int max_steps = 100;
+
+  BaselineLink<T>& link_;
+  const ComplexMatrix<T>& desired_;
+  T good_enough_;
+  ComplexMatrix<T> best_;
+  T best_distance_ = infinity<T>;
+};
+
+}  // namespace crbeam::detail
