@@ -57,11 +57,11 @@ set datafile separator comma
 set grid linetype 1 linecolor "#dddddd" linewidth 0.7
 set key Left reverse samplen 3 spacing 1.15
 set style line 1 linecolor "#0060a8" linewidth 2.2 dashtype solid pointtype 7 pointsize 1.3
-set style line 2 linecolor "#d55e00" linewidth 2.2 dashtype (8, 5) pointtype 4 pointsize 1.4
-set style line 3 linecolor "#009e73" linewidth 2.2 dashtype (12, 4, 2, 4) pointtype 8 pointsize 1.7
-set style line 4 linecolor "#aa4499" linewidth 2.2 dashtype (4, 4) pointtype 12 pointsize 1.7
-set style line 5 linecolor "#e69f00" linewidth 2.2 dashtype (16, 6) pointtype 10 pointsize 1.7
-set style line 6 linecolor "#555555" linewidth 1.6 dashtype (2, 4) pointtype 2 pointsize 1.3
+set style line 2 linecolor "#d55e00" linewidth 2.2 dashtype (14, 7) pointtype 4 pointsize 1.4
+set style line 3 linecolor "#009e73" linewidth 2.2 dashtype (22, 7, 3, 7) pointtype 8 pointsize 1.7
+set style line 4 linecolor "#aa4499" linewidth 2.2 dashtype (7, 7) pointtype 12 pointsize 1.7
+set style line 5 linecolor "#e69f00" linewidth 2.2 dashtype (30, 10) pointtype 10 pointsize 1.7
+set style line 6 linecolor "#555555" linewidth 1.6 dashtype (4, 7) pointtype 2 pointsize 1.3
 )";
 
 /// Runs the script in its own folder, with no shell between, and sends the picture to `output`.
