@@ -47,8 +47,7 @@ set label "target" at 0, 13 offset 0.7, 0
 plot )gp";
   for (std::size_t m = 0; m < designs.size(); ++m) {
     const double gain = crbeam::to_db(designs[m].target_gain / power_budget);
-    const std::string title =
-        concat(legend(m, designs[m]), ": ", std::fixed, std::setprecision(1), gain, " dBi on the target");
+    const std::string title = concat(legend(m, designs[m]), ": ", std::round(10 * gain) / 10, " dBi on the target");
     commands += concat(m > 0 ? ", \\\n     " : "", R"(data using "angle_deg":")", point_contenders()[m].column,
                        R"(_gain_dbi" with lines linestyle )", m + 1, " title ", gnuplot::quote(title));
   }

@@ -29,8 +29,8 @@ class PointEstimator {
     tx_.resize(radar.tx.size(), grid_.size());
     rx_.resize(radar.rx.size(), grid_.size());
     for (Index i = 0; i < grid_.size(); ++i) {
-      tx_.col(i) = steering(radar.tx, grid_.angle(i));
-      rx_.col(i) = steering(radar.rx, grid_.angle(i));
+      detail::copy_into(detail::column(tx_, i), steering(radar.tx, grid_.angle(i)));
+      detail::copy_into(detail::column(rx_, i), steering(radar.rx, grid_.angle(i)));
     }
     energies_ = echo_energies(tx_);
   }
@@ -40,7 +40,7 @@ class PointEstimator {
     detail::require_matrix(echo, "echo", radar_.rx.size(), radar_.frame_length, "Nr x L");
     const ComplexMatrix<T> matched = detail::times_adjoint(echo, frame_);
     const auto fit_at = [&](T angle) {
-      const ComplexMatrix<T> a = steering(radar_.tx, angle);
+      const ComplexMatrix<T> a = detail::copy_of(steering(radar_.tx, angle));
       return Fit{correlations(matched, steering(radar_.rx, angle), a)(0), echo_energies(a)(0)};
     };
     const ComplexVector<T> on_grid = correlations(matched, rx_, tx_);
@@ -48,7 +48,7 @@ class PointEstimator {
     for (Index i = 0; i < grid_.size(); ++i) heights(i) = Fit{on_grid(i), energies_(i)}.explained();
 
     // The grid misses a peak's top by a few per cent, so the runners-up are refined too.
-    const T contender = T(0.9) * heights.maxCoeff();
+    const T contender = T(0.9) * detail::largest(heights);
     detail::Peak<T> best{0, -1};
     for (const Index point : grid_.local_maxima(heights)) {
       if (heights(point) < contender) continue;
@@ -65,23 +65,23 @@ class PointEstimator {
     T energy;
 
     [[nodiscard]] Complex<T> reflection() const { return energy > 0 ? correlation / energy : Complex<T>(0); }
-    [[nodiscard]] T explained() const { return detail::real_dot(reflection(), correlation); }
+    [[nodiscard]] T explained() const { return detail::real_product(reflection(), correlation); }
   };
 
   static double grid_step(const Radar<T>& radar, const ComplexMatrix<T>& frame) {
     detail::validate_frame(radar, frame);
-    detail::require(frame.squaredNorm() > 0, "frame is zero; it must light the target");
+    detail::require(detail::squared_norm(frame) > 0, "frame is zero; it must light the target");
     const double aperture = detail::aperture(radar.tx) + detail::aperture(radar.rx);
     detail::require(aperture > 0, "neither array has an aperture; the echo holds no information on the angle");
     return 1 / (4 * aperture + 4);
   }
 
   /// b^H Y X^H a for each pair of columns.
-  static ComplexVector<T> correlations(const ComplexMatrix<T>& matched, const ComplexMatrix<T>& rx,
+  static ComplexVector<T> correlations(const ComplexMatrix<T>& matched, detail::View<Complex<T>> rx,
                                        const ComplexMatrix<T>& tx) {
     const ComplexMatrix<T> images = detail::times(matched, tx);
     ComplexVector<T> values(tx.cols());
-    for (Index i = 0; i < tx.cols(); ++i) values(i) = rx.col(i).dot(images.col(i));
+    for (Index i = 0; i < tx.cols(); ++i) values(i) = detail::dot(detail::column(rx, i), detail::column(images, i));
     return values;
   }
 
@@ -89,8 +89,9 @@ class PointEstimator {
   [[nodiscard]] Vector<T> echo_energies(const ComplexMatrix<T>& tx) const {
     const ComplexMatrix<T> waveforms = detail::adjoint_times(frame_, tx);
     Vector<T> energies(tx.cols());
-    for (Index i = 0; i < tx.cols(); ++i)
-      energies(i) = static_cast<T>(radar_.rx.size()) * waveforms.col(i).squaredNorm();
+    for (Index i = 0; i < tx.cols(); ++i) {
+      energies(i) = static_cast<T>(radar_.rx.size()) * detail::squared_norm(detail::column(waveforms, i));
+    }
     return energies;
   }
 
@@ -116,8 +117,9 @@ ComplexMatrix<T> estimate_response(const Radar<T>& radar, const detail::Given<Co
   detail::validate_frame(radar, frame);
   detail::require_matrix(echo, "echo", radar.rx.size(), radar.frame_length, "Nr x L");
   detail::Cholesky<T> cholesky;
-  const bool has_full_rank = cholesky.compute(detail::times_adjoint(frame, frame)) &&
-                             cholesky.invert().squaredNorm() * frame.squaredNorm() * detail::epsilon<T> < T(0.1);
+  const bool has_full_rank =
+      cholesky.compute(detail::times_adjoint(frame, frame)) &&
+      detail::squared_norm(cholesky.invert()) * detail::squared_norm(frame) * detail::epsilon<T> < T(0.1);
   detail::require(has_full_rank, "frame has a rank below Nt = ", frame.rows(),
                   "; the whole response needs that many streams, as a design for an ExtendedTarget has");
   const ComplexMatrix<T> whitened = detail::times(cholesky.inverse(), frame);
@@ -135,18 +137,20 @@ std::vector<T> music_angles(const Radar<T>& radar, const detail::Given<ComplexMa
   const Index most = std::min(radar.tx.size(), radar.rx.size() - 1);
   detail::require(scatterers >= 1 && scatterers <= most, "scatterers is ", scatterers, "; these arrays resolve 1 to ",
                   most);
-  detail::require(target_response.squaredNorm() > 0, "target_response is zero; it must hold the scatterers' echo");
+  detail::require(detail::squared_norm(target_response) > 0,
+                  "target_response is zero; it must hold the scatterers' echo");
   const double aperture = detail::aperture(radar.rx);
   detail::require(aperture > 0, "radar.rx has no aperture; its side of the response holds no information on angles");
   // MUSIC parts scatterers that are far closer than a beam is wide.
   const detail::AngleGrid<T> grid(search, 1 / (64 * aperture + 64), 1);
 
   const detail::HermitianEigen<T> eigen(detail::times_adjoint(target_response, target_response));
-  const ComplexMatrix<T> signal_space = eigen.vectors().rightCols(scatterers);
+  const ComplexMatrix<T> signal_space =
+      detail::copy_of(detail::columns(eigen.vectors(), radar.rx.size() - scatterers, scatterers));
   const auto closeness = [&](T angle) {
-    ComplexMatrix<T> rest = steering(radar.rx, angle);
-    rest -= detail::times(signal_space, detail::adjoint_times(signal_space, rest));
-    return -rest.squaredNorm();
+    ComplexMatrix<T> rest = detail::copy_of(steering(radar.rx, angle));
+    detail::add_multiple(rest, T(-1), detail::times(signal_space, detail::adjoint_times(signal_space, rest)));
+    return -detail::squared_norm(rest);
   };
   Vector<T> heights(grid.size());
   for (Index i = 0; i < grid.size(); ++i) heights(i) = closeness(grid.angle(i));

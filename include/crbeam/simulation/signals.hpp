@@ -115,8 +115,9 @@ Vector<T> measure_sinr(const ComplexMatrix<T>& received, const detail::Given<Com
 template <class T>
 ComplexMatrix<T> response(const Radar<T>& radar, const std::vector<PointTarget<T>>& scatterers) {
   detail::validate(radar);
-  ComplexMatrix<T> sum = ComplexMatrix<T>::Zero(radar.rx.size(), radar.tx.size());
-  for (const PointTarget<T>& scatterer : scatterers) sum += response(radar, scatterer);
+  ComplexMatrix<T> sum;
+  detail::set_zero(sum, radar.rx.size(), radar.tx.size());
+  for (const PointTarget<T>& scatterer : scatterers) detail::add_multiple(sum, T(1), response(radar, scatterer));
   return sum;
 }
 

@@ -41,7 +41,7 @@ class BaselineLink {
     problem_ = reducer.problem();
     if (antenna_power == AntennaPower::equal) {
       // Floors on the antennas that add up to the budget are equalities, in a form that Repair takes.
-      options.gain_directions.setIdentity(antennas(), antennas());
+      options.gain_directions = identity(antennas(), T(1));
       options.min_target_gain = link.power_budget / static_cast<T>(antennas());
       reducer.reduce(unlimited_, radar, ExtendedTarget{}, options);
     }
@@ -51,7 +51,7 @@ class BaselineLink {
   [[nodiscard]] const ReducedProblem<T>& problem() const { return problem_; }
   [[nodiscard]] const Downlink<T>& without_antenna_limits() const { return unlimited_; }
   [[nodiscard]] Index antennas() const { return radar_.tx.size(); }
-  [[nodiscard]] bool reaches_every_user() const { return problem_.noise.allFinite(); }
+  [[nodiscard]] bool reaches_every_user() const { return all_finite(problem_.noise); }
 
   /// The SINR constraints, and diag R = 1 / Nt.
   [[nodiscard]] LinkSdp<T> equal_power_program(bool with_probing) const {
@@ -73,12 +73,14 @@ class BaselineLink {
   [[nodiscard]] Design<T> report(const ComplexMatrix<T>& unit_beams, int iterations) const {
     Design<T> design = blank(iterations);
     ComplexMatrix<T> beams = unit_beams;
-    beams *= std::sqrt(link_.power_budget);
-    design.user_beams.setZero(antennas(), link_.channel.rows());
-    for (Index k = 0; k < problem_.user_count(); ++k) design.user_beams.col(problem_.served[k]) = beams.col(k);
-    design.probing_beams = beams.rightCols(beams.cols() - problem_.user_count());
+    scale(beams, std::sqrt(link_.power_budget));
+    set_zero(design.user_beams, antennas(), link_.channel.rows());
+    for (Index k = 0; k < problem_.user_count(); ++k) {
+      copy_into(column(design.user_beams, problem_.served[k]), column(beams, k));
+    }
+    design.probing_beams = copy_of(columns(beams, problem_.user_count(), beams.cols() - problem_.user_count()));
     design.sinr = sinr(link_, design.user_beams, design.probing_beams);
-    design.power = beams.squaredNorm();
+    design.power = squared_norm(beams);
     design.frame_too_short = beams.cols() > radar_.frame_length;
     design.crb = crb(radar_, target_, beams);
     if (const auto* point = std::get_if<PointTarget<T>>(&target_)) {
@@ -147,7 +149,7 @@ class BaselineLink {
                     " dB short of its SINR target");
     }
     for (Index i = 0; link_.antenna_power_limit.is_set() && i < antennas(); ++i) {
-      if (beams.row(i).squaredNorm() <= link_.antenna_power_limit[i] * (1 + allowance)) continue;
+      if (row_squared_norm(beams, i) <= link_.antenna_power_limit[i] * (1 + allowance)) continue;
       return concat("antenna ", i, " (counted from 0) exceeds its limit, which a baseline does not take into account");
     }
     return {};

@@ -44,14 +44,14 @@ Design<T> Baselines<T>::match_beampattern(const Downlink<T>& link, const Radar<T
   const ErrorSpace<T> errors(grid);
   const auto dimension = static_cast<Index>(errors.points.size());
   LinkSdp<T> program = baseline.equal_power_program(true);
-  const sdp::Block norm = program.sdp.add_second_order(1 + dimension);
+  const sdp::Block residual = program.sdp.add_second_order(1 + dimension);
   const sdp::Block alpha = program.sdp.add_nonnegative(1);
-  program.sdp.add_entry(sdp::objective, norm, 0, 1);
+  program.sdp.add_entry(sdp::objective, residual, 0, 1);
   for (const Index point : errors.points) {
     const sdp::Row row = program.sdp.add_constraint(0);
-    program.add_rank_one(row, grid.directions.col(point), 1);
+    program.add_rank_one(row, grid.direction(point), 1);
     program.sdp.add_entry(row, alpha, 0, -grid.rectangle(point));
-    for (Index j = 0; j < dimension; ++j) program.sdp.add_entry(row, norm, 1 + j, -errors.basis[j](point));
+    for (Index j = 0; j < dimension; ++j) program.sdp.add_entry(row, residual, 1 + j, -errors.basis[j](point));
   }
   const sdp::Solution<T> solution = sdp::solve(program.sdp);
   if (!is_solved(solution)) return baseline.report_no_beams(true, solution.iterations);
@@ -73,7 +73,7 @@ ComplexMatrix<T> Baselines<T>::low_sidelobe_covariance(const Radar<T>& radar, co
   require(antennas <= max_unreduced_antennas, "radar.tx has ", antennas, " elements; for a baseline the limit is ",
           max_unreduced_antennas);
   const PatternGrid<T> grid(radar.tx, target.location(), shape);
-  require(grid.distances.maxCoeff() >= shape.sidelobe_start, "shape.width and shape.sidelobe_start are ", shape.width,
+  require(largest(grid.distances) >= shape.sidelobe_start, "shape.width and shape.sidelobe_start are ", shape.width,
           " and ", shape.sidelobe_start, "; they leave no grid point for the sidelobes");
 
   // Maximise peak - level, with every sidelobe at or below the level.
@@ -100,7 +100,7 @@ ComplexMatrix<T> Baselines<T>::low_sidelobe_covariance(const Radar<T>& radar, co
   for (Index point = 0; point < shape.grid_points; ++point) {
     if (grid.distances(point) < shape.sidelobe_start) continue;
     const sdp::Row sidelobe = program.add_constraint(0);
-    add_gain(sidelobe, grid.directions.col(point), 1);
+    add_gain(sidelobe, grid.direction(point), 1);
     program.add_entry(sidelobe, slacks, point, 1);
     program.add_entry(sidelobe, level, 0, -1);
   }
@@ -121,24 +121,24 @@ Design<T> Baselines<T>::match_covariance(const Downlink<T>& link, const Radar<T>
   require(antennas * antennas + link.channel.rows() < sdp::max_constraints, "radar.tx has ", antennas,
           " elements; Design 2 needs Nt^2 + K constraints, and the limit is ", sdp::max_constraints);
   require_finite(desired, "desired");
-  const T trace = desired.diagonal().real().sum();
+  const T trace = real_trace(desired);
   require(trace > 0, "desired has the trace ", trace, "; it must be a covariance of some power");
-  desired *= 1 / trace;
+  scale(desired, 1 / trace);
   if (!baseline.reaches_every_user()) return baseline.report_no_beams(false, 0);
 
   // Minimise |z|, where z lists the parts of R - desired above the diagonal. The diagonal's share is fixed.
   LinkSdp<T> program = baseline.equal_power_program(false);
-  const sdp::Block norm = program.sdp.add_second_order(1 + antennas * (antennas - 1));
-  program.sdp.add_entry(sdp::objective, norm, 0, 1);
+  const sdp::Block residual = program.sdp.add_second_order(1 + antennas * (antennas - 1));
+  program.sdp.add_entry(sdp::objective, residual, 0, 1);
   for (Index j = 0, place = 1; j < antennas; ++j) {
     for (Index i = 0; i <= j; ++i) {
       require(std::abs(desired(i, j) - std::conj(desired(j, i))) < T(1e-6), "desired(", i, ", ", j,
               ") is not the conjugate of desired(", j, ", ", i, "); it must be Hermitian");
       if (i == j) continue;
       for (const Complex<T> part : {Complex<T>(1), Complex<T>(0, 1)}) {
-        const sdp::Row row = program.sdp.add_constraint(2 * real_dot(part, desired(i, j)));
+        const sdp::Row row = program.sdp.add_constraint(2 * real_product(part, desired(i, j)));
         program.add_entry(row, i, j, part);
-        program.sdp.add_entry(row, norm, place++, -std::sqrt(T(2)));
+        program.sdp.add_entry(row, residual, place++, -std::sqrt(T(2)));
       }
     }
     desired(j, j) = 1 / static_cast<T>(antennas);
@@ -173,7 +173,7 @@ Design<T> Baselines<T>::eigenvector_approximation(const Downlink<T>& link, const
   for (const Index user : baseline.problem().served) served.push_back(covariances[user]);
   ComplexMatrix<T> beams =
       side_by_side(leading_beams(served), gram_factor(covariances.back(), solver_residue<T> * link.power_budget));
-  beams *= 1 / beams.norm();
+  scale(beams, 1 / norm(beams));
   // A miss that is only the solver's tolerance is mended. A real one is the method's, and is reported.
   ComplexMatrix<T> mended = beams;
   const bool is_close = baseline.repair(mended) && 1 - real_dot(mended, beams) < T(1e-10);

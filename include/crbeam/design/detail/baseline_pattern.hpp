@@ -6,6 +6,7 @@
 #include <crbeam/core/types.hpp>
 #include <crbeam/model/steering.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <vector>
 
@@ -45,18 +46,20 @@ struct PatternGrid {
     distances.resize(shape.grid_points);
     for (Index i = 0; i < shape.grid_points; ++i) {
       location.angle = pi<T> * ((static_cast<T>(i) + T(0.5)) / static_cast<T>(shape.grid_points) - T(0.5));
-      directions.col(i) = unit_steering(array, location);
+      copy_into(column(directions, i), unit_steering(array, location));
       distances(i) = std::abs(location.angle - centre) / static_cast<T>(shape.width);
     }
-    require(distances.minCoeff() <= T(0.5), "shape.width is ", shape.width,
-            "; no grid point lies in so narrow a beam, so raise shape.grid_points");
+    require(*std::min_element(distances.data(), distances.data() + distances.size()) <= T(0.5), "shape.width is ",
+            shape.width, "; no grid point lies in so narrow a beam, so raise shape.grid_points");
   }
 
   [[nodiscard]] T rectangle(Index point) const { return distances(point) <= T(0.5) ? 1 : 0; }
 
-  static ComplexVector<T> unit_steering(const Array<T>& array, const Location<T>& location) {
-    ComplexVector<T> vector = steering(array, location);
-    vector *= 1 / std::sqrt(static_cast<T>(array.size()));
+  [[nodiscard]] ComplexMatrix<T> direction(Index point) const { return copy_of(column(directions, point)); }
+
+  static ComplexMatrix<T> unit_steering(const Array<T>& array, const Location<T>& location) {
+    ComplexMatrix<T> vector = copy_of(steering(array, location));
+    scale(vector, 1 / norm(vector));
     return vector;
   }
 };
@@ -74,20 +77,22 @@ struct ErrorSpace {
     const Index count = grid.distances.size();
     Vector<T> remainders(count);
     for (Index i = 0; i < count; ++i) remainders(i) = 1 + grid.rectangle(i);
-    for (Index pivot = 0; remainders.maxCoeff(&pivot) > 10'000 * epsilon<T>;) {
-      const ComplexMatrix<T> overlaps = adjoint_times(grid.directions, grid.directions.col(pivot));
-      Vector<T> column(count);
-      for (Index i = 0; i < count; ++i) column(i) = grid.rectangle(i) * grid.rectangle(pivot) + abs2(overlaps(i));
-      for (const Vector<T>& earlier : basis) column -= earlier(pivot) * earlier;
-      column *= 1 / std::sqrt(remainders(pivot));
-      for (Index i = 0; i < count; ++i) remainders(i) -= column(i) * column(i);
+    while (largest(remainders) > 10'000 * epsilon<T>) {
+      const Index pivot = std::max_element(remainders.data(), remainders.data() + count) - remainders.data();
+      const ComplexMatrix<T> overlaps = adjoint_times(grid.directions, grid.direction(pivot));
+      Vector<T> next(count);
+      for (Index i = 0; i < count; ++i) next(i) = grid.rectangle(i) * grid.rectangle(pivot) + abs2(overlaps(i));
+      for (const Vector<T>& earlier : basis) add_multiple(next, -earlier(pivot), earlier);
+      scale(next, 1 / std::sqrt(remainders(pivot)));
+      for (Index i = 0; i < count; ++i) remainders(i) -= next(i) * next(i);
       remainders(pivot) = 0;
       points.push_back(pivot);
-      basis.push_back(column);
+      basis.push_back(next);
     }
-    for (auto column = basis.begin(); column != basis.end(); ++column) {
-      for (auto earlier = basis.begin(); earlier != column; ++earlier) *column -= earlier->dot(*column) * *earlier;
-      *column *= 1 / column->norm();
+    for (auto next = basis.begin(); next != basis.end(); ++next) {
+      for (auto earlier = basis.begin(); earlier != next; ++earlier)
+        add_multiple(*next, -dot(*earlier, *next), *earlier);
+      scale(*next, 1 / norm(*next));
     }
   }
 };

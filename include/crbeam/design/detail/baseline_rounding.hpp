@@ -31,24 +31,24 @@ class CovarianceRounding {
  private:
   [[nodiscard]] ComplexMatrix<T> error(const ComplexMatrix<T>& beams) const {
     ComplexMatrix<T> difference = times_adjoint(beams, beams);
-    difference -= desired_;
+    add_multiple(difference, T(-1), desired_);
     return difference;
   }
 
   /// Projected gradient with momentum, which starts afresh whenever a step fails.
   void descend_from(ComplexMatrix<T> beams) {
     if (best_distance_ <= good_enough_ || !link_.repair(beams)) return;
-    T distance = error(beams).norm();
+    T distance = norm(error(beams));
     ComplexMatrix<T> previous = beams;
     T length = 1;
     T run = 0;
     for (int step = 0; step < max_steps && distance > good_enough_ && length > T(1e-3); ++step) {
       const T momentum = run / (run + 3);
       ComplexMatrix<T> next = beams;
-      for (Index i = 0; i < next.size(); ++i) next(i) += momentum * (beams(i) - previous(i));
-      const ComplexMatrix<T> gradient = times(error(next), next);
-      for (Index i = 0; i < next.size(); ++i) next(i) -= length * gradient(i);
-      const T reached = link_.repair(next) ? error(next).norm() : infinity<T>;
+      scale(next, 1 + momentum);
+      add_multiple(next, -momentum, previous);
+      add_multiple(next, -length, times(error(next), next));
+      const T reached = link_.repair(next) ? norm(error(next)) : infinity<T>;
       if (reached < distance) {
         const bool has_settled = distance - reached < T(1e-5) * distance;
         previous = beams;
