@@ -1,6 +1,7 @@
 // Whole-matrix operations. Those that write to an argument allocate only when its size changes.
 #pragma once
 
+#include <crbeam/core/small_product.hpp>
 #include <crbeam/core/span.hpp>
 #include <crbeam/core/types.hpp>
 
@@ -117,79 +118,26 @@ Matrix<Scalar> side_by_side(const Matrix<Scalar>& left, const Given<Matrix<Scala
   return both;
 }
 
-/// Part of a column-major matrix.
-template <class Scalar>
-struct Panel {
-  Scalar* data;
-  Index rows, cols, stride;
-};
-
-/// out = left * right: the one product that Eigen is asked to compile, since each kind takes seconds.
-template <class Scalar>
-void multiply_panels(Panel<Scalar> out, Given<Panel<const Scalar>> left, Given<Panel<const Scalar>> right) {
-  using Stride = Eigen::OuterStride<>;
-  using Input = Eigen::Map<const Matrix<Scalar>, 0, Stride>;
-  Eigen::Map<Matrix<Scalar>, 0, Stride>(out.data, out.rows, out.cols, Stride(out.stride)).noalias() =
-      Input(left.data, left.rows, left.cols, Stride(left.stride)) *
-      Input(right.data, right.rows, right.cols, Stride(right.stride));
-}
-
-enum class Adjoint { neither, left, right };
-
-/// Works in tiles that fit on the stack, where Eigen would pack large operands on the heap.
-template <class Scalar>
-void multiply_in_tiles(Matrix<Scalar>& result, View<Scalar> left, View<Scalar> right, Adjoint adjoint) {
-  constexpr Index order = 40;
-  constexpr Index reals = order * order * static_cast<Index>(sizeof(Scalar) / sizeof(RealOf<Scalar>));
-  RealOf<Scalar> storage[2][reals];  // Of reals, because complex numbers would be zeroed first.
-  auto* turned = reinterpret_cast<Scalar*>(storage[0]);
-  auto* partial = reinterpret_cast<Scalar*>(storage[1]);
-  const auto tile = [turned](View<Scalar> matrix, bool turn, Index top, Index side, Index rows, Index cols) {
-    if (!turn) return Panel<const Scalar>{&matrix(top, side), rows, cols, matrix.rows()};
-    for (Index j = 0; j < cols; ++j) {
-      for (Index i = 0; i < rows; ++i) turned[i + j * rows] = Eigen::numext::conj(matrix(side + j, top + i));
-    }
-    return Panel<const Scalar>{turned, rows, cols, rows};
-  };
-  const Index depth = adjoint == Adjoint::left ? left.rows() : left.cols();
-  result.resize(adjoint == Adjoint::left ? left.cols() : left.rows(),
-                adjoint == Adjoint::right ? right.rows() : right.cols());
-  const Span<Scalar> out = result;
-  if (depth == 0) fill(out, 0);
-  for (Index j = 0; j < out.cols(); j += order) {
-    for (Index i = 0; i < out.rows(); i += order) {
-      const Index rows = std::min(order, out.rows() - i);
-      const Index cols = std::min(order, out.cols() - j);
-      for (Index k = 0; k < depth; k += order) {
-        const Index inner = std::min(order, depth - k);
-        multiply_panels<Scalar>({k == 0 ? &out(i, j) : partial, rows, cols, k == 0 ? out.rows() : rows},
-                                tile(left, adjoint == Adjoint::left, i, k, rows, inner),
-                                tile(right, adjoint == Adjoint::right, k, j, inner, cols));
-        for (Index c = 0; c < cols && k > 0; ++c) {
-          add_multiple(Span(&out(i, j + c), rows), RealOf<Scalar>(1), Span(partial + c * rows, rows));
-        }
-      }
-    }
-  }
-}
-
 // The result of a product must not be one of its operands.
 
 template <class Scalar>
 void multiply(Matrix<Scalar>& result, View<Scalar> left, View<Scalar> right) {
-  multiply_in_tiles(result, left, right, Adjoint::neither);
+  result.resize(left.rows(), right.cols());
+  SmallProduct<Scalar>::compute(result, left, right, Adjoint::neither);
 }
 
 /// result = left^H * right
 template <class Scalar>
 void adjoint_multiply(Matrix<Scalar>& result, View<Scalar> left, View<Scalar> right) {
-  multiply_in_tiles(result, left, right, Adjoint::left);
+  result.resize(left.cols(), right.cols());
+  SmallProduct<Scalar>::compute(result, left, right, Adjoint::left);
 }
 
 /// result = left * right^H
 template <class Scalar>
 void multiply_adjoint(Matrix<Scalar>& result, View<Scalar> left, View<Scalar> right) {
-  multiply_in_tiles(result, left, right, Adjoint::right);
+  result.resize(left.rows(), right.rows());
+  SmallProduct<Scalar>::compute(result, left, right, Adjoint::right);
 }
 
 // The same by value, for code away from the hot loops.

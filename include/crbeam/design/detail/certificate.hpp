@@ -74,12 +74,16 @@ class Certificate {
     }
     multiply(whitened_, cholesky_.invert(), problem.users());
     adjoint_multiply(solved_, cholesky_.inverse(), whitened_);
+    const T total = sum(head(dual.multipliers, problem.user_count()));
     T rise = 0;
     for (Index k = 0; k < problem.user_count(); ++k) {
       // The condition is c lambda <= 1 / t with t = g^H B^-1 g. The right side is concave in the price: a Newton step.
       const T t = squared_norm(column(whitened_, k));
-      const T excess = problem.signal_weight(k) * dual.multipliers(k) * t - 1;
-      if (!(excess <= 0)) rise = std::max(excess * t / squared_norm(column(solved_, k)), rise);
+      const T slope = squared_norm(column(solved_, k));
+      // The point must also hold for the caller's channel, which the reduction has rounded.
+      const T rounding = epsilon<T> * (3 + std::sqrt(slope / t * total / problem.min_sinr(k)));
+      const T excess = problem.signal_weight(k) * dual.multipliers(k) * t * (1 + rounding) - 1;
+      if (!(excess <= 0)) rise = std::max(excess * t / slope, rise);
     }
     return rise;
   }

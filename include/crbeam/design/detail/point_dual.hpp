@@ -74,12 +74,12 @@ class PointDual {
     // Each constraint's curvature is that of B^-1, less a term along its own gradient.
     weights_.resize(users_);
     for (Index k = 0; k < users_; ++k) weights_(k) = -2 * signals(k) / levels_(k);
+    assign(weighted_slopes_, level_slopes_);
+    for (Index j = 0; j < users_ + 3; ++j) scale_each(column(weighted_slopes_, j), weights_);
+    adjoint_multiply(along_gradients_, level_slopes_, weighted_slopes_);
     for (Index j = 0; j < users_ + 3; ++j) {
-      assign(weighted_slopes_, level_slopes(j));
-      scale_each(weighted_slopes_, weights_);
       const Hermitian2<T> yield = margin_slopes_[j].between(inverse_margin_, probing);
-      for (Index i = 0; i <= j; ++i)
-        hessian(i, j) = dot(level_slopes(i), weighted_slopes_) - margin_slopes_[i].dot(yield);
+      for (Index i = 0; i <= j; ++i) hessian(i, j) = along_gradients_(i, j) - margin_slopes_[i].dot(yield);
     }
     add_inverse_curvature(hessian, tx_gain, signals, probing);
   }
@@ -145,11 +145,11 @@ class PointDual {
   }
 
   Index users_ = 0;
-  Vector<T> levels_, weights_, weighted_slopes_;
+  Vector<T> levels_, weights_;
   ComplexMatrix<T> vectors_, scratch_, matrix_, whitened_, solved_, gram_, directions_, amplitudes_;
   ComplexMatrix<T> radiated_, received_;
   Hermitian2<T> margin_, inverse_margin_;
-  Matrix<T> level_slopes_;
+  Matrix<T> level_slopes_, weighted_slopes_, along_gradients_;
   std::vector<Hermitian2<T>> margin_slopes_;
   Cholesky<T> cholesky_;
 };

@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace crbeam::detail {
 
@@ -20,12 +21,13 @@ namespace crbeam::detail {
 template <class T>
 class PointNewton {
  public:
-  /// From the least-power solution, which solves the dual as mu grows without bound.
+  /// From the least-power solution, which solves the dual as mu grows without bound. Lower multipliers keep the start
+  /// inside the users' constraints.
   bool start(const ReducedProblem<T>& problem, const LeastPower<T>& least_power) {
     const Index users = problem.user_count();
-    const T price = T(0.1) + 1 / std::sqrt(std::max(1 - least_power.power(), epsilon<T>));
+    const T price = T(0.05) + 1 / std::sqrt(std::max(1 - least_power.power(), epsilon<T>));
     set_constant(x_, users + 3, 0);
-    set_multiple(x_, price, least_power.uplink());
+    set_multiple(x_, price / 2, least_power.uplink());
     x_(users) = price;
     if (!dual_.evaluate(problem, x_)) return false;
 
@@ -43,6 +45,8 @@ class PointNewton {
     const T fit = 1 / (dot(signals_, lengths) + probing_power);
     scale(signals_, fit);
     probing_ = probing_ * fit;
+    drift_ = 1;
+    reuses_system_ = false;
     measure(problem);
     return true;
   }
@@ -50,6 +54,9 @@ class PointNewton {
   /// From where the last solve ended. No unknown depends on the basis.
   bool resume(const ReducedProblem<T>& problem) {
     if (signals_.size() != problem.user_count() || !dual_.evaluate(problem, x_)) return false;
+    // The old system is as close to the new one as the old point is to the new optimum, so it serves for one step.
+    reuses_system_ = is_regular() && step_.size() == 2 * signals_.size() + 3;
+    drift_ = 1;
     measure(problem);
     return true;
   }
@@ -58,19 +65,17 @@ class PointNewton {
   [[nodiscard]] bool is_ripe(T tolerance) const {
     // Dropping a faint probing beam costs less than its share of the gap.
     const T barrier_loss = gap_ * std::min(T(1), 1000 * (probing_.aa + probing_.ff));
-    return std::max(barrier_loss + price_rise_, primal_error_ * primal_error_) < tolerance * value_ / 2;
+    return std::max(barrier_loss + price_rise_ * (is_regular() ? drift_ : 1), primal_error_ * primal_error_) <
+           tolerance * value_ / 2;
   }
 
   /// Returns false when no step is possible.
   bool step(const ReducedProblem<T>& problem, T tolerance) {
-    factor(problem);
-    // Mehrotra's rule: the barrier falls as far as a step without it would close the gap.
-    find_direction(0);
-    const Hermitian2<T> margin = dual_.margin() + margin_step_ * std::min(T(1), dual_.margin().reach(margin_step_));
-    const Hermitian2<T> probing = probing_ + probing_step_ * std::min(T(1), probing_.reach(probing_step_));
-    const T shrink = std::min(T(1), margin.dot(probing) / gap_);
-    const T unsettled = std::min(gap_ / 2, (primal_error_ + dual_error_) / 100);
-    find_direction(std::max({shrink * shrink * gap_, unsettled, tolerance * std::abs(value_) / 20}) / 2);
+    if (!std::exchange(reuses_system_, false)) {
+      factor(problem);
+      drift_ = 0;
+    }
+    find_direction(choose_barrier(tolerance));
     if (!all_finite(step_)) return false;
 
     const T reach = probing_.reach(probing_step_);
@@ -81,15 +86,23 @@ class PointNewton {
       signals_(k) += std::max(length * signal_steps[k], T(-0.9) * signals_(k));
     if (!advance_dual(problem)) return false;
     measure(problem);
-    return true;
+    return gap_ > 0 && primal_error_ < 1e3 * x_(problem.user_count());
   }
 
   void offer(const ReducedProblem<T>& problem, Incumbent<T>& incumbent) {
     const Index users = problem.user_count();
+    assign(trial_, x_);
+    T rise = T(1.02) * price_rise_;
+    if (is_regular() && drift_ < T(0.1)) {
+      // The beams err only to second order but the bound to first, so the dual alone takes one more, cheap step.
+      find_direction(0);
+      add_multiple(trial_, T(1), head(step_, users + 3));
+      rise = std::min(rise, incumbent.tolerance() * std::abs(value_) / 20);
+    }
     set_constant(point_.multipliers, problem.probes.cols(), 0);
-    copy_into(point_.multipliers, head(x_, users));
-    point_.power = x_(users) + T(1.02) * price_rise_ + incumbent.tolerance() * std::abs(value_) / 1000;
-    point_.beta = {x_(users + 1), x_(users + 2)};
+    copy_into(point_.multipliers, head(trial_, users));
+    point_.power = trial_(users) + rise + incumbent.tolerance() * std::abs(value_) / 1000;
+    point_.beta = {trial_(users + 1), trial_(users + 2)};
     incumbent.offer(problem, point_);
 
     assign(amplitudes_, signals_);
@@ -101,6 +114,22 @@ class PointNewton {
   }
 
  private:
+  /// Whether the probing covariance has all but vanished.
+  [[nodiscard]] bool is_regular() const { return probing_.aa + probing_.ff < T(1e-4) * value_; }
+
+  /// Mehrotra's rule: the barrier falls as far as a step without it would close the gap.
+  T choose_barrier(T tolerance) {
+    T shrink = 0;
+    if (!is_regular()) {
+      find_direction(0);
+      const Hermitian2<T> margin = dual_.margin() + margin_step_ * std::min(T(1), dual_.margin().reach(margin_step_));
+      const Hermitian2<T> probing = probing_ + probing_step_ * std::min(T(1), probing_.reach(probing_step_));
+      shrink = std::min(T(1), margin.dot(probing) / gap_);
+    }
+    const T unsettled = std::min(gap_, (primal_error_ + dual_error_) / 300);
+    return std::max({shrink * shrink * gap_, unsettled, tolerance * std::abs(value_) / 20}) / 2;
+  }
+
   void measure(const ReducedProblem<T>& problem) {
     const Index users = problem.user_count();
     value_ = x_(users) - dot(problem.noise, x_);
@@ -129,15 +158,14 @@ class PointNewton {
   void factor(const ReducedProblem<T>& problem) {
     const Index users = problem.user_count();
     const Index unknowns = users + 3;
-    set_constant(lu_.scales, unknowns + users, 1);
-    set_zero(lu_.matrix, unknowns + users, unknowns + users);
-    const Span<T> system = lu_.matrix;
+    lu_.reset(unknowns + users);
+    const Span<T> system = lu_.matrix();
     dual_.write_hessian(system, problem.angle.tx_gain, signals_, probing_);
     for (Index k = 0; k < users; ++k) {
       for (Index j = 0; j < unknowns; ++j) system(j, unknowns + k) = -dual_.level_slopes(j)[k];
       system(k, unknowns + k) = 1 / problem.min_sinr(k);
-      lu_.scales(k) = dual_.level(k);
-      lu_.scales(unknowns + k) = signals_(k);
+      lu_.scales()[k] = dual_.level(k);
+      lu_.scales()[unknowns + k] = signals_(k);
     }
     lu_.mirror_upper_triangle();
     lu_.factor();
@@ -161,9 +189,9 @@ class PointNewton {
   bool advance_dual(const ReducedProblem<T>& problem) {
     const Index users = problem.user_count();
     const Hermitian2<T> before = dual_.inverse_margin();
-    T length = std::min(T(1), T(0.85) * dual_.margin().reach(margin_step_));
+    T length = std::min(T(1), T(0.8) * dual_.margin().reach(margin_step_));
     for (Index j = 0; j <= users; ++j) {
-      if (step_(j) < 0) length = std::min(length, T(-0.9) * x_(j) / step_(j));
+      if (step_(j) < 0) length = std::min(length, T(-0.75) * x_(j) / step_(j));
     }
     for (int cut = 0; cut < 20; ++cut, length *= T(0.6)) {
       assign(trial_, x_);
@@ -173,6 +201,8 @@ class PointNewton {
       const Complex<T> shift = length * Complex<T>(step_(users + 1), step_(users + 2));
       if (before.sheared(shift).reach(dual_.inverse_margin() * T(-0.05)) < 1) continue;
       probing_ = probing_.sheared(shift);
+      for (Index j = 0; j < users + 3; ++j)
+        drift_ = std::max(drift_, std::abs(trial_(j) - x_(j)) / (j <= users ? x_(j) : 1));
       copy_into(x_, trial_);
       return true;
     }
@@ -189,6 +219,9 @@ class PointNewton {
   Vector<T> gradient_, mismatch_;
 
   ScaledLu<T> lu_;
+  /// How far x has moved, relatively, since the system was factored.
+  T drift_ = 1;
+  bool reuses_system_ = false;
   Vector<T> step_, trial_;
   Hermitian2<T> margin_step_, probing_step_;
 

@@ -122,14 +122,15 @@ class Repair {
 
   bool solve_binding() {
     const Index count = slack_.size();
-    set_identity(lu_.matrix, count, count);
-    set_constant(lu_.scales, count, 1);
+    lu_.reset(count);
+    const Span<T> system = lu_.matrix();
     set_constant(multipliers_, count, 0);
     for (Index j = 0; j < count; ++j) {
+      system(j, j) = 1;
       if (!binds_[j]) continue;
-      for (Index i = 0; i < count; ++i) lu_.matrix(i, j) = binds_[i] ? gram_(i, j) : 0;
-      lu_.matrix(j, j) *= 1 + 1000 * epsilon<T>;  // The antennas' limits can add up to the budget.
-      lu_.scales(j) = 1 / std::sqrt(gram_(j, j));
+      for (Index i = 0; i < count; ++i) system(i, j) = binds_[i] ? gram_(i, j) : 0;
+      system(j, j) *= 1 + 1000 * epsilon<T>;  // The antennas' limits can add up to the budget.
+      lu_.scales()[j] = 1 / std::sqrt(gram_(j, j));
       multipliers_(j) = -slack_(j) / 2;
     }
     lu_.factor();

@@ -70,7 +70,8 @@ class ResponseNewton {
     // Dropping a faint probing beam costs less than its share of the gap.
     const T faintness = std::min(T(1), 1000 * real_trace(at_.probing) * value_);
     const T barrier_loss = real_dot(at_.slack, at_.probing) * faintness + dot(at_.prices, at_.rooms);
-    return is_isotropic_ || (barrier_loss < tolerance * value_ / 2 && step_.decrement < 30 * tolerance * value_);
+    const bool has_settled = step_.decrement < 30 * tolerance * value_ && mismatch_ < std::sqrt(tolerance);
+    return is_isotropic_ || (barrier_loss < tolerance * value_ / 2 && has_settled);
   }
 
   /// Returns false when no step is possible.
@@ -86,8 +87,11 @@ class ResponseNewton {
       return false;
     }
     const T length = advance();
-    centring_ = std::max(std::min(T(1), std::sqrt(std::abs(at_.gap()) / value_)) / 10, (1 - length) * (1 - length));
-    return length > 0 && evaluate(problem);
+    if (!(length > 0) || !evaluate(problem)) return false;
+    const T relative_gap = std::min(T(1), std::abs(at_.gap()) / value_);
+    measure_mismatch();
+    centring_ = std::max(std::sqrt(relative_gap) / 10, (1 - length) * (1 - length));
+    return true;
   }
 
   void offer(const ReducedProblem<T>& problem, Incumbent<T>& incumbent) {
@@ -169,13 +173,24 @@ class ResponseNewton {
     return true;
   }
 
+  /// The squared distance of the beams' covariance from R, relative to R.
+  void measure_mismatch() {
+    multiply_adjoint(other_, at_.beams, at_.beams);
+    add_multiple(other_, T(1), at_.probing);
+    add_multiple(other_, T(-1), at_.covariance);
+    mismatch_ = infinity<T>;
+    if (!trial_factor_.compute(at_.covariance)) return;
+    transform(other_, trial_factor_.invert(), square_);
+    mismatch_ = squared_norm(other_);
+  }
+
   /// The longest step, up to one, that uses no more than `share` of the way to the edge of the cone.
   T longest_step(const ComplexMatrix<T>& matrix, const ComplexMatrix<T>& change, T share) {
     T length = 1;
     for (int cut = 0; cut < 60; ++cut, length *= cut < 4 ? T(0.9) : T(0.7)) {
       assign(square_, matrix);
       add_multiple(square_, length / share, change);
-      if (leftover_.compute(square_)) return length;
+      if (trial_factor_.compute(square_)) return length;
     }
     return 0;
   }
@@ -192,7 +207,7 @@ class ResponseNewton {
   T advance() {
     const ResponseUnknowns<T>& change = step_.change;
     const T dual =
-        std::min(longest_step(at_.slack, change.slack, T(0.9)), longest_step(at_.prices, change.prices, T(0.9)));
+        std::min(longest_step(at_.slack, change.slack, T(0.8)), longest_step(at_.prices, change.prices, T(0.9)));
     const T edge =
         std::min(longest_step(at_.probing, change.probing, T(0.999)), longest_step(at_.rooms, change.rooms, T(0.999)));
     const T primal = std::min(edge < 1 ? T(0.95) * edge : 1, longest_step(at_.covariance, change.covariance, T(0.7)));
@@ -209,11 +224,11 @@ class ResponseNewton {
   ResponseIterate<T> at_;
   ComplexMatrix<T> basis_;
   ResponseStep<T> step_;
-  T value_ = 0, centring_ = 0;
+  T value_ = 0, centring_ = 0, mismatch_ = 0;
 
   bool is_isotropic_ = false;
   ComplexMatrix<T> even_beams_;
-  Cholesky<T> leftover_;
+  Cholesky<T> leftover_, trial_factor_;
 
   HermitianEigen<T> spectrum_;
   ComplexMatrix<T> whitened_, square_, other_, tall_, wide_;

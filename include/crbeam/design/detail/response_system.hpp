@@ -85,14 +85,14 @@ class ResponseSystem {
     expand(extra, x);
   }
 
-  /// Stops when the error's energy is a hundredth of the solution's, or of `enough` if that is less.
+  /// Stops when the error is a twentieth of the solution, in energy norm; or of one whose energy is `enough`.
   void solve(const Vector<T>& right_side, T enough, Vector<T>& x) {
     set_constant(x, right_side.size(), 0);
     assign(residual_, right_side);
     precondition();
     assign(search_, preconditioned_);
     T energy = dot(residual_, preconditioned_);
-    const T goal = std::min(energy, enough) / 100;
+    const T goal = std::min(energy, enough) / 400;
     for (int step = 0; step < max_steps && energy > goal; ++step) {
       apply(search_, image_);
       const T curvature = dot(search_, image_);
@@ -140,9 +140,9 @@ class ResponseSystem {
   /// Eliminating D leaves the atoms' coefficients in lift(x), and a multiplier for each user's a_k.
   void factor_low_rank() {
     const Index count = atoms.cols();
-    lu_.matrix.resize(count + users(), count + users());
-    lu_.scales.resize(count + users());
-    const Span<T> system = lu_.matrix;
+    lu_.reset(count + users());
+    const Span<T> system = lu_.matrix();
+    const Span<T> scales = lu_.scales();
     assign(packed_, root_share_);
     scale_each(packed_, lyapunov_);
     form_gram(packed_);
@@ -151,15 +151,15 @@ class ResponseSystem {
     for (Index k = 0; k < users(); ++k) set_multiple(column(system, count + k), T(-1), column(gram_, k));
     form_gram(inverse_total_);
     for (Index k = 0; k < users(); ++k) {
-      set_multiple(tail(column(system, count + k), users()), T(-1), head(column(gram_, k), users()));
+      set_multiple(Span(&system(count, count + k), users()), T(-1), head(column(gram_, k), users()));
       system(k, k) -= 2 * shares(k) * signal_weights(k) * signal_weights(k);
       system(k, count + k) += signal_weights(k);
-      lu_.scales(count + k) = std::sqrt(shares(k));
-      lu_.scales(k) = 1 / (signal_weights(k) * lu_.scales(count + k));
+      scales[count + k] = std::sqrt(shares(k));
+      scales[k] = 1 / (signal_weights(k) * scales[count + k]);
     }
     for (Index j = users(); j < count; ++j) {
       system(j, j) += stiffness(j - users());
-      lu_.scales(j) = 1 / std::sqrt(system(j, j));
+      scales[j] = 1 / std::sqrt(system(j, j));
     }
     lu_.mirror_upper_triangle();
     lu_.factor();

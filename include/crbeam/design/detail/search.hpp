@@ -174,7 +174,10 @@ class Search {
     for (const T exponent : scaling_exponents) {
       if (skips || is_infeasible() || incumbent_.solves_relaxation() || budget_.is_spent()) return;
       const Vector<T> scaling = stream_scaling(problem(), least_power_.uplink(), exponent);
-      offer_relaxation(problem(), evenly_spread(problem(), least_power_), scaling, budget_, incumbent_);
+      const bool has_near_miss = exponent != scaling_exponents[0] && incumbent_.best().value < 2 * incumbent_.bound();
+      const ReducedBeams<T> reference =
+          has_near_miss ? incumbent_.best().beams : evenly_spread(problem(), least_power_);
+      offer_relaxation(problem(), reference, scaling, budget_, incumbent_);
       if (problem().side_count() > 0) refute_with_sides();
     }
   }
