@@ -75,7 +75,7 @@ std::string panel_commands(const Sweep& sweep, int p) {
                    " dashtype solid linewidth 1 fill pattern 4 notitle, \\\n     ", at, "\"", method.column,
                    "_infeasible\" with boxes linestyle ", m + 1,
                    " dashtype solid linewidth 1 fill solid notitle, \\\n     ", at, all, ":(count", all,
-                   ") with labels offset 0, 0.55 font \",12\" notitle, \\\n     ");
+                   ") with labels offset 0, 0.5 font \",10\" notitle, \\\n     ");
   }
   return concat("\npanel = ", value, "\nset lmargin at screen ", 0.075 + 0.47 * p, "\nset rmargin at screen ",
                 0.515 + 0.47 * p, "\nset title \"", by_sinr ? concat("SINR ", value, " dB") : concat("K = ", value),
@@ -105,6 +105,9 @@ gnuplot::Plot plot_sweep(const Settings& settings, const Sweep& sweep, const std
       "\"\nfirst = ", along.front(), "; last = ", along.back(), "; step = ", along[1] - along[0],
       ".0\ndraws = ", settings.trials, "; radar_only = ", radar_only, "; highest = radar_only\nx_label = \"",
       by_users ? "Number of users, K" : "Required SINR (dB)", "\"\nsubject = ", gnuplot::quote(sweep.subject), "\n");
+  std::string places;
+  for (const int place : along) places += concat(places.empty() ? "" : ", ", place);
+  commands += "places = " + gnuplot::quote(places) + "\n";
   for (const Contender& method : sweep.contenders) {
     commands += concat("stats data using \"", method.column, "_median_", sweep.quantity,
                        "\" nooutput; if (STATS_max > highest) { highest = STATS_max }\n");
@@ -114,12 +117,12 @@ x(place) = column(across) == panel ? column(along) + 0.26 * step * place : NaN
 lost(method) = column(method."_infeasible") + column(method."_missed_sinr") + column(method."_failed")
 count(n) = sprintf("%d", n)
 upper = 'set tmargin at screen 0.885; set bmargin at screen 0.31; set format x ""; unset xlabel; unset label; \
-  set yrange [radar_only - 0.05 * span : highest + 0.15 * span]; set ytics autofreq'
+  set yrange [radar_only - 0.05 * span : highest + 0.15 * span]; set ytics autofreq; set xtics scale 1'
 lower = 'set tmargin at screen 0.28; set bmargin at screen 0.1; set format x "%g"; set xlabel x_label; unset title; \
-  set yrange [0 : 1.5 * draws]; set ytics (0, draws); \
+  set yrange [0 : 1.5 * draws]; set ytics (0, draws); set xtics scale 0; \
   set label "Infeasible draws by method (hatched: SINR missed, or failed)" at graph 0.025, 0.85 font ",12"'
 set xrange [first - step / 2 : last + step / 2]
-set xtics first, step
+eval 'set xtics ('.places.')'
 set boxwidth 0.24 * step absolute
 set key top left opaque width -4
 set multiplot title sprintf("%s: median of %d Rayleigh draws", subject, draws) font ",16"
