@@ -82,14 +82,13 @@ class Judge {
     Real worst = 0;
     for (const Derivatives& derivatives : cases_) worst = std::max(worst, derivatives.crb(beams));
     if (!cases_.empty()) return worst;
+    if (beams.size() < antennas()) return INFINITY;
     Table rows(antennas(), Numbers(beams.size()));
-    Table covariance = zeros(antennas());
-    for (std::size_t j = 0; j < antennas(); ++j) {
-      for (std::size_t s = 0; s < beams.size(); ++s) rows[j][s] = beams[s][j];
-      for (std::size_t i = 0; i <= j; ++i) covariance[j][i] = inner(rows[j], rows[i]);
+    for (std::size_t i = 0; i < antennas(); ++i) {
+      for (std::size_t s = 0; s < beams.size(); ++s) rows[i][s] = beams[s][i];
     }
-    return response_scale() * weighted_inverse_trace(covariance, std::vector<Real>(antennas(), 1));
-  }
+    return response_scale() * weighted_inverse_trace(gram_factor(rows), std::vector<Real>(antennas(), 1));
+}
 
   [[nodiscard]] std::string fault_of_figures() const {
     const Real crb = crb_of(beams_);
@@ -133,7 +132,7 @@ class Judge {
   }
 
   /// Takes F from the matrix, and returns the offset.
-  Real subtract_plane(Table& matrix) const {
+  Real subtract_plane(GradedMatrix& matrix) const {
     const crbeam::DualPoint<double>& dual = design_.dual;
     Real offset = 0;
     Real shares = 0;
@@ -152,37 +151,32 @@ class Judge {
     for (std::size_t j = 0; j < basis.size(); ++j) {
       for (std::size_t k = 0; k < basis.size(); ++k) {
         const Number entry = (root[j][k] + std::conj(root[k][j])) / Real(2) - (j == k ? outside : 0);
-        for (std::size_t i = 0; i < antennas(); ++i) shaped[j][i] += entry * basis[k][i];
+        add_multiple(shaped[j], entry, basis[k]);
       }
     }
     Real trace = outside * static_cast<Real>(antennas());
     for (std::size_t j = 0; j < basis.size(); ++j) {
       Numbers image = shaped[j];
       for (Number& entry : image) entry *= 2 * outside;
-      for (std::size_t k = 0; k < basis.size(); ++k) {
-        const Number overlap = inner(basis[k], shaped[j]);
-        for (std::size_t i = 0; i < antennas(); ++i) image[i] += overlap * shaped[k][i];
-      }
-      add_outer(matrix, -1, image, basis[j]);
+      for (std::size_t k = 0; k < basis.size(); ++k) add_multiple(image, inner(basis[k], shaped[j]), shaped[k]);
+      matrix.add( -1, image, basis[j]);
       trace += inner(basis[j], shaped[j]).real();
     }
-    for (std::size_t i = 0; i < antennas(); ++i) matrix[i][i] -= outside * outside;
+    matrix.add_identity(-outside * outside);
     return 2 * std::sqrt(response_scale()) * trace;
   }
 
   /// The value of the dual point, if it is feasible once the whole budget costs `slack` more. Else minus infinity.
   [[nodiscard]] Real dual_bound(Real slack) const {
     const crbeam::DualPoint<double>& dual = design_.dual;
-    Table matrix = zeros(antennas());
-    Real bound = subtract_plane(matrix) - static_cast<Real>(dual.power) * link_.power_budget - antenna_value();
-    bool is_feasible = dual.power >= 0;
-    for (Index i = 0; i < link_.channel.cols(); ++i) {
-      const Real own = dual.antenna_power.size() > 0 ? dual.antenna_power(i) : 0;
-      matrix[i][i] += dual.power + own + slack / link_.power_budget;
-      is_feasible = is_feasible && own >= 0;
-    }
-    const auto add_constraint = [&](Real multiplier, Real sign, const Numbers& vector, Real right_side) {
-      add_outer(matrix, sign * multiplier, vector, vector);
+    Table heavy(users_.size(), Numbers(antennas()));
+    for (Index k = 0; k < user_count(); ++k) add_multiple(heavy[k], std::sqrt(std::abs(dual.sinr(k))), users_[k]);
+    GradedMatrix matrix(antennas(), heavy);
+    Real bound = subtract_plane(matrix) - static_cast<Real>(dual.power) * link_.power_budget ;
+ bool is_feasible = dual.power >= 0;
+    matrix.add_identity(dual.power + slack / link_.power_budget);
+const auto add_constraint = [&](Real multiplier, Real sign, const Numbers& vector, Real right_side) {
+      matrix.add( sign * multiplier, vector, vector);
       bound += multiplier * right_side;
       is_feasible = is_feasible && multiplier >= 0;
     };
@@ -190,10 +184,14 @@ class Judge {
     for (Index j = 0; j < dual.target_gain.size(); ++j) {
       add_constraint(dual.target_gain(j), -1, directions_.at(j), trial_.options.min_target_gain);
     }
-    is_feasible = is_feasible && factorize(matrix);
+    for (Index i = 0; i < dual.antenna_power.size(); ++i) {
+      add_constraint(dual.antenna_power(i), 1, unit_vector(antennas(), i), -link_.antenna_power_limit[i]);
+    }
+    Table factor = matrix.entries();
+    is_feasible = is_feasible && factorize(factor);
     for (Index k = 0; k < user_count() && is_feasible; ++k) {
       const Real weight = 1 + 1 / static_cast<Real>(link_.min_sinr[k]);
-      is_feasible = dual.sinr(k) == 0 || weight * dual.sinr(k) * inverse_form(matrix, users_[k]) <= 1 + 1e-15L;
+      is_feasible = dual.sinr(k) == 0 || weight * dual.sinr(k) * inverse_form(factor, matrix.turned(users_[k])) <= 1;
     }
     return is_feasible ? bound : -INFINITY;
   }

@@ -4,6 +4,7 @@
 #include <crbeam/model/scenario.hpp>
 #include <crbeam/model/target.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <complex>
 #include <cstddef>
@@ -42,15 +43,61 @@ inline Number inner(const Number* a, const Number* b, std::size_t count) {
 
 inline Number inner(const Numbers& a, const Numbers& b) { return inner(a.data(), b.data(), a.size()); }
 
+inline void add_multiple(Numbers& sum, Number factor, const Numbers& x) {
+  for (std::size_t i = 0; i < x.size(); ++i) sum[i] += factor * x[i];
+}
+
+inline Numbers unit_vector(std::size_t size, std::size_t index) {
+  Numbers unit(size);
+  unit[index] = 1;
+  return unit;
+}
+
 inline Real power_of(Number z) { return z.real() * z.real() + z.imag() * z.imag(); }
 
-/// matrix += weight * x y^H, on and above the diagonal.
-inline void add_outer(Table& matrix, Number weight, const Numbers& x, const Numbers& y) {
-  for (std::size_t j = 0; j < y.size(); ++j) {
-    const Number factor = weight * std::conj(y[j]);
-    for (std::size_t i = 0; i <= j; ++i) matrix[j][i] += factor * x[i];
+/// A Hermitian matrix built from outer products, on and above the diagonal. It is held in a basis whose first vectors
+/// follow the heaviest terms: with users nearly collinear, those would otherwise drown the rest even in long double.
+class GradedMatrix {
+ public:
+  GradedMatrix(std::size_t order, Table heavy) : entries_(zeros(order)) {
+    while (mirrors_.size() < std::min(order, heavy.size())) {
+      const std::size_t done = mirrors_.size();
+      const auto rest = [&](const Numbers& x) { return inner(&x[done], &x[done], order - done).real(); };
+      Numbers mirror = *std::max_element(heavy.begin(), heavy.end(), [&](auto& x, auto& y) { return rest(x) < rest(y); });
+      if (rest(mirror) == 0) break;
+      std::fill_n(mirror.begin(), done, 0);
+      mirror[done] += std::polar(std::sqrt(rest(mirror)), std::arg(mirror[done]));
+      const Real size = std::sqrt(rest(mirror) / 2);
+      for (Number& entry : mirror) entry /= size;
+      for (Numbers& x : heavy) add_multiple(x, -inner(mirror, x), mirror);
+      mirrors_.push_back(mirror);
+    }
   }
-}
+
+  [[nodiscard]] Numbers turned(Numbers x) const {
+    for (const Numbers& mirror : mirrors_) add_multiple(x, -inner(mirror, x), mirror);
+    return x;
+  }
+
+  /// += weight * x y^H
+  void add(Real weight, const Numbers& x, const Numbers& y) {
+    const Numbers left = turned(x);
+    const Numbers right = turned(y);
+    for (std::size_t j = 0; j < right.size(); ++j) {
+      const Number factor = weight * std::conj(right[j]);
+      for (std::size_t i = 0; i <= j; ++i) entries_[j][i] += factor * left[i];
+    }
+  }
+
+  void add_identity(Real weight) {
+    for (std::size_t i = 0; i < entries_.size(); ++i) entries_[i][i] += weight;
+  }
+
+  [[nodiscard]] const Table& entries() const { return entries_; }
+
+ private:
+  Table entries_, mirrors_;
+};
 
 /// Overwrites the upper triangle with U, where the matrix is U^H U. Returns whether it is positive definite.
 inline bool factorize(Table& matrix) {
@@ -72,16 +119,26 @@ inline Real inverse_form(const Table& factor, Numbers x, std::size_t first = 0) 
   return inner(x, x).real();
 }
 
-/// sum_i weights[i] (M^-1)(i, i); infinity unless M is positive definite.
-inline Real weighted_inverse_trace(Table matrix, const std::vector<Real>& weights) {
-  if (!factorize(matrix)) return INFINITY;
+/// sum_i weights[i] (M^-1)(i, i), from the factor of M.
+inline Real weighted_inverse_trace(const Table& factor, const std::vector<Real>& weights) {
   Real trace = 0;
   for (std::size_t i = 0; i < weights.size(); ++i) {
-    Numbers unit(weights.size());
-    unit[i] = 1;
-    if (weights[i] > 0) trace += weights[i] * inverse_form(matrix, unit, i);
+    if (weights[i] > 0) trace += weights[i] * inverse_form(factor, unit_vector(weights.size(), i), i);
   }
   return trace;
+}
+
+/// The factor of the vectors' Gram matrix, without forming it.
+inline Table gram_factor(Table vectors) {
+  Table factor = zeros(vectors.size());
+  for (std::size_t j = 0; j < vectors.size(); ++j) {
+    for (std::size_t i = 0; i < j; ++i) {
+      factor[j][i] = inner(vectors[i], vectors[j]) / factor[i][i].real();
+      add_multiple(vectors[j], -factor[j][i] / factor[i][i].real(), vectors[i]);
+    }
+    factor[j][j] = std::sqrt(inner(vectors[j], vectors[j]).real());
+  }
+  return factor;
 }
 
 /// Angle, elevation and range.
@@ -170,11 +227,11 @@ struct Derivatives {
         fisher[terms[q].parameter][terms[p].parameter] += entry.real();
       }
     }
-    return weighted_inverse_trace(fisher, weights);
+    return factorize(fisher) ? weighted_inverse_trace(fisher, weights) : INFINITY;
   }
 
   /// Takes share * F from the matrix, where tr(F R) = tr(Y^T J Y). Returns the plane's offset.
-  Real subtract_plane(Table& matrix, const Eigen::MatrixXd& combiner, Real share) const {
+  Real subtract_plane(GradedMatrix& matrix, const Eigen::MatrixXd& combiner, Real share) const {
     const auto entry = [&](std::size_t i, std::size_t j) -> Real {
       return combiner(static_cast<crbeam::Index>(i), static_cast<crbeam::Index>(j));
     };
@@ -183,10 +240,9 @@ struct Derivatives {
       for (const Term& q : terms) {
         Real overlap = 0;
         for (std::size_t j = 0; j < weights.size(); ++j) overlap += entry(p.parameter, j) * entry(q.parameter, j);
-        const Number factor = std::conj(overlap * coupling(p, q));
-        for (std::size_t i = 0; i < partner.size(); ++i) partner[i] += factor * q.tx[i];
+        add_multiple(partner, std::conj(overlap * coupling(p, q)), q.tx);
       }
-      add_outer(matrix, -share, p.tx, partner);
+      matrix.add( -share, p.tx, partner);
     }
     Real offset = 0;
     for (std::size_t i = 0; i < weights.size(); ++i) offset += 2 * share * std::sqrt(weights[i]) * entry(i, i);

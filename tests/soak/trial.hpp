@@ -154,8 +154,13 @@ class TrialMaker {
     trial_.target = points.front();
     trial_.cases = {points};
     if (!trial_.has_options) return;
-    for (Index more = chance(0.4) ? integer(1, 2) : 0; more > 0; --more) points.push_back(draw_point(random_.uniform(-1.3, 1.3)));
-    trial_.target = points;
+    // Further targets lie towards broadside and beyond, far enough apart for four elements to tell.
+    double angle = angle_;
+    for (Index more = chance(0.4) ? integer(1, 2) : 0; more > 0; --more) {
+      angle -= std::copysign(random_.uniform(0.1, 0.65), angle_);
+      points.push_back(draw_point(angle));
+    }
+trial_.target = points;
     trial_.cases = {points};
     if (chance(0.25)) {
       const crbeam::Sector<double> sector{points, random_.uniform(0.01, 0.3), integer(2, 5)};

@@ -28,6 +28,24 @@ class Cholesky {
     return true;
   }
 
+  /// The same for tall^H * tall, by Gram-Schmidt, which keeps the half of the digits that forming it would lose.
+  /// Overwrites its argument.
+  bool compute_from_factor(Span<Complex<T>> tall) {
+    set_zero(upper_, tall.cols(), tall.cols());
+    for (Index i = 0; i < tall.cols(); ++i) {
+      const T length = norm(column(tall, i));
+      if (!(length > 10 * epsilon<T> * norm(column(upper_, i)) && length < infinity<T>) || i >= tall.rows())
+        return false;
+      upper_(i, i) = length;
+      scale(column(tall, i), 1 / length);
+      for (Index j = i + 1; j < tall.cols(); ++j) {
+        upper_(i, j) = dot(column(tall, i), column(tall, j));
+        add_multiple(column(tall, j), -upper_(i, j), column(tall, i));
+      }
+    }
+    return true;
+  }
+
   /// U = L^H, with L L^H the matrix.
   [[nodiscard]] const ComplexMatrix<T>& upper() const { return upper_; }
 

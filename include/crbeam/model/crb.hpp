@@ -25,13 +25,9 @@ T response_crb_scale(const Radar<T>& radar) {
 /// tr (beams beams^H)^-1
 template <class T>
 T trace_of_inverse(const ComplexMatrix<T>& beams) {
-  if (beams.cols() < beams.rows()) return infinity<T>;
-  const ComplexMatrix<T> covariance = times_adjoint(beams, beams);
+  ComplexMatrix<T> tall = adjoint_of(beams);
   Cholesky<T> cholesky;
-  if (!cholesky.compute(covariance)) return infinity<T>;
-  const T trace = squared_norm(cholesky.invert());
-  const bool singular_but_for_rounding = trace * real_trace(covariance) * epsilon<T> > T(0.1);
-  return singular_but_for_rounding ? infinity<T> : trace;
+  return cholesky.compute_from_factor(tall) ? squared_norm(cholesky.invert()) : infinity<T>;
 }
 
 }  // namespace detail

@@ -31,7 +31,9 @@ class Certificate {
   DualValue<T> certify(const ReducedProblem<T>& problem, ReducedDual<T>& dual) {
     const T offset = write_plane(slope_, scratch_, problem, dual);
     const T cost = make_feasible(problem, dual);
-    return {offset + 2 * problem.outside() * std::sqrt(dual.power), cost};
+    // Outside the subspace B = mu - root_outside^2. It keeps a little room for the users' rounding that reaches there.
+    dual.root_outside = problem.outside() > 0 ? std::sqrt(dual.power) * (1 - std::sqrt(epsilon<T>) / 30) : 0;
+    return {offset + 2 * problem.outside() * dual.root_outside, cost};
   }
 
   /// Whether the multipliers, with no objective, show that the constraints contradict each other.
@@ -52,7 +54,7 @@ class Certificate {
     if (!all_finite(priced_)) return infinity<T>;
 
     // Rounding can swallow a rise, so the least one doubles at every try.
-    T least_rise = 4 * epsilon<T> * std::max(dual.power, norm(slope_));
+    T least_rise = epsilon<T> * (dual.power > 0 ? dual.power : real_trace(slope_));
     for (int attempt = 0; attempt < 60 && std::isfinite(dual.power); ++attempt, least_rise *= 2) {
       const T rise = shortfall(problem, dual, least_rise);
       if (rise == 0) {
@@ -67,29 +69,46 @@ class Certificate {
   /// Zero if B and every B - c_k lambda_k g_k g_k^H are positive definite; else an estimate of the rise that they need.
   T shortfall(const ReducedProblem<T>& problem, const ReducedDual<T>& dual, T least_rise) {
     assign(matrix_, priced_);
-    add_to_diagonal(matrix_, dual.power);
+    for (Index i = 0; i < matrix_.rows(); ++i) {
+      // Forming and factoring B errs by a few roundings of its diagonal's terms.
+      matrix_(i, i) +=
+          dual.power - 2 * epsilon<T> * (std::abs(priced_(i, i).real()) + slope_(i, i).real() + dual.power);
+    }
     if (!cholesky_.compute(matrix_)) {
       eigen_.compute(matrix_);
       return std::max(-eigen_.values()(0), least_rise + std::numeric_limits<T>::min());
     }
     multiply(whitened_, cholesky_.invert(), problem.users());
-    adjoint_multiply(solved_, cholesky_.inverse(), whitened_);
-    const T total = sum(head(dual.multipliers, problem.user_count()));
+    adjoint_multiply(beams_, cholesky_.inverse(), whitened_);
+    adjoint_multiply(amplitudes_, problem.probes, beams_);
+    multiply(whitened_, slope_, beams_);
     T rise = 0;
     for (Index k = 0; k < problem.user_count(); ++k) {
-      // The condition is c lambda <= 1 / t with t = g^H B^-1 g. The right side is concave in the price: a Newton step.
-      const T t = squared_norm(column(whitened_, k));
-      const T slope = squared_norm(column(solved_, k));
-      // The point must also hold for the caller's channel, which the reduction has rounded.
-      const T rounding = epsilon<T> * (3 + std::sqrt(slope / t * total / problem.min_sinr(k)));
-      const T excess = problem.signal_weight(k) * dual.multipliers(k) * t * (1 + rounding) - 1;
-      if (!(excess <= 0)) rise = std::max(excess * t / slope, rise);
+      const T deficit = -least_cost(problem, dual, k);
+      if (!(deficit <= 0)) rise = std::max(deficit, rise);
     }
     return rise;
   }
 
+  /// w^H (B - c_k lambda_k g_k g_k^H) w per unit of power, less its rounding, for the w along B^-1 g_k: no other beam
+  /// can make it negative if this one does not. Summed term by term, lambda_k and c_k lambda_k never have to cancel.
+  [[nodiscard]] T least_cost(const ReducedProblem<T>& problem, const ReducedDual<T>& dual, Index user) const {
+    const Span<const Complex<T>> beam = column(beams_, user);
+    const T power = squared_norm(beam);
+    T margin = dual.power * power - real_dot(beam, column(whitened_, user));
+    T terms = dual.power * power;
+    for (Index i = 0; i < beam.size(); ++i) terms += slope_(i, i).real() * abs2(beam[i]);
+    for (Index c = 0; c < weights_.size(); ++c) {
+      const T weight = c == user ? -weights_(c) / problem.min_sinr(c) : weights_(c);
+      margin += weight * abs2(amplitudes_(c, user));
+      // The reduction has also rounded the probes themselves.
+      terms += std::abs(weight) * std::sqrt(abs2(amplitudes_(c, user)) * power);
+    }
+    return (margin - 2 * epsilon<T> * terms) / power;
+  }
+
   Vector<T> weights_;
-  ComplexMatrix<T> slope_, scratch_, priced_, matrix_, whitened_, solved_;
+  ComplexMatrix<T> slope_, scratch_, priced_, matrix_, whitened_, beams_, amplitudes_;
   Cholesky<T> cholesky_;
   HermitianEigen<T> eigen_;
 };

@@ -59,8 +59,8 @@ class Incumbent {
       return 1 / problem.angle.of(product_);
     }
     if (problem.objective == Objective::response) {
-      multiply_adjoint(product_, beams.columns, beams.columns);
-      if (beams.columns.cols() < problem.dimension() || !cholesky_.compute(product_)) return infinity<T>;
+      set_adjoint(product_, beams.columns);
+      if (!cholesky_.compute_from_factor(product_)) return infinity<T>;
       return squared_norm(cholesky_.invert()) + (problem.outside() > 0 ? problem.outside() / beams.outside_power : 0);
     }
     T worst = 0;
@@ -74,7 +74,8 @@ class Incumbent {
     if (!repair_.run(problem, beams, fit)) return not_a_number<T>;
     const T value = evaluate(problem, beams);
     Entry& entry = beams.columns.cols() <= problem.max_streams ? best_ : too_many_streams_;
-    if (!entry.exists || value < entry.value) {
+    const bool is_settled = &entry == &best_ && is_optimal() && method_ != best_.method;
+    if (!is_settled && (!entry.exists || value < entry.value)) {
       entry.exists = true;
       entry.beams = beams;
       entry.value = value;

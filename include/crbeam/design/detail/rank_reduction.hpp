@@ -28,15 +28,18 @@ class RankReduction {
   }
 
   /// Beams with `max_streams` columns. Where the rank cannot fall to one, the host keeps its strongest direction.
-  ComplexMatrix<T> fold_into(Index host) {
+  /// Columns below `negligible` of the host's power are dropped. The last move goes towards the host's SINR, or for a
+  /// `sign` of -1 away from it.
+  ComplexMatrix<T> fold_into(Index host, T negligible, T sign) {
     const Index streams = problem_.max_streams;
     host_ = host;
+    negligible_ = negligible;
     assign(streams_, columns(beams_, 0, streams));
     factor_ = side_by_side(copy_of(column(beams_, host)), copy_of(columns(beams_, streams, beams_.cols() - streams)));
     orthogonalize();
     for (Index move = 0; move < 2 * beams_.cols() && factor_.cols() > 1; ++move) {
-      // The host's own SINR may be let go, upwards; where that constraint is slack, it costs nothing.
-      if (!remove_column(false) && !(host < problem_.user_count() && remove_column(true))) break;
+      // The host's own SINR may be let go; where that constraint is slack or follows from the others, it costs nothing.
+      if (!remove_column(0) && !(host < problem_.user_count() && remove_column(sign))) break;
     }
     if (factor_.cols() > 0) copy_into(column(streams_, host), column(factor_, factor_.cols() - 1));
     return streams_;
@@ -89,8 +92,8 @@ class RankReduction {
     return row;
   }
 
-  /// Returns false if no move holds everything.
-  bool remove_column(bool release_host) {
+  /// Moves the host's SINR in the direction `release`, or holds it for zero. Returns false if no move holds the rest.
+  bool remove_column(T release) {
     const Index unknowns = streams_.cols() + factor_.cols() * factor_.cols();
     const Index probes = problem_.probes.cols();
     ComplexMatrix<T> held;
@@ -99,7 +102,7 @@ class RankReduction {
     Index next = 1;
     const auto hold = [&](const Vector<T>& row) { copy_into(column(held, next++), row); };
     for (Index c = 0; c < probes; ++c) {
-      if (!release_host || c != host_) hold(constraint_sensitivity(c));
+      if (release == 0 || c != host_) hold(constraint_sensitivity(c));
     }
     hold(sensitivity(identity(factor_.rows(), T(1))));
     for (const ComplexMatrix<T>& matrix : held_) hold(sensitivity(matrix));
@@ -110,7 +113,9 @@ class RankReduction {
     span.write_complement(unknowns - span.rank() - 1, 1, column(held, 0));
     Vector<T> direction(unknowns);
     for (Index i = 0; i < unknowns; ++i) direction(i) = held(i, 0).real();
-    if (dot(direction, release_host ? constraint_sensitivity(host_) : sensitivity(slope_)) < 0) scale(direction, T(-1));
+    const T gain =
+        release == 0 ? dot(direction, sensitivity(slope_)) : release * dot(direction, constraint_sensitivity(host_));
+    if (gain < 0) scale(direction, T(-1));
     return move_along(direction);
   }
 
@@ -129,10 +134,10 @@ class RankReduction {
     return true;
   }
 
-  /// Strongest column last, and none that is only rounding.
+  /// Strongest column last, and none that is negligible.
   void orthogonalize() {
     const HermitianEigen<T> eigen(adjoint_times(factor_, factor_));
-    const Index rank = eigen.count_above(100 * epsilon<T> * squared_norm(factor_));
+    const Index rank = eigen.count_above(negligible_ * squared_norm(factor_));
     factor_ = times(factor_, copy_of(columns(eigen.vectors(), factor_.cols() - rank, rank)));
   }
 
@@ -142,6 +147,7 @@ class RankReduction {
   std::vector<ComplexMatrix<T>> held_;
 
   Index host_ = 0;
+  T negligible_ = 0;
   ComplexMatrix<T> streams_, factor_;
 };
 

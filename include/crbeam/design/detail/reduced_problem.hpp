@@ -89,6 +89,7 @@ struct ReducedDual {
   std::vector<Matrix<T>> combiners;
   Vector<T> case_weights;
   ComplexMatrix<T> root;
+  T root_outside = 0;
 };
 
 }  // namespace crbeam::detail

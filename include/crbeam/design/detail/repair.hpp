@@ -22,6 +22,7 @@ class Repair {
   /// Returns whether every constraint now holds. The beams then spend all the power that they may.
   bool run(const ReducedProblem<T>& problem, ReducedBeams<T>& beams, Fit fit) {
     const T accuracy = std::pow(epsilon<T>, T(0.7));
+    has_outside_ = problem.outside() > 0;
     T violation = measure(problem, beams);
     bool must_move = fit == Fit::tight && excess_ > accuracy;
     for (int step = 0; step < max_steps && (must_move || violation > accuracy); ++step) {
@@ -42,6 +43,7 @@ class Repair {
     const Index users = problem.user_count();
     const Index probes = problem.probes.cols();
     const T power = squared_norm(beams.columns);
+    T violation = 0;
     slack_.resize(probes + 1);
     level_.resize(probes + 1);
     // Row c of the amplitudes becomes the gradient of constraint c, halved: probe c times that row.
@@ -50,10 +52,12 @@ class Repair {
       const Complex<T> signal = gradients_(k, k);
       gradients_(k, k) = 0;
       const T interference = row_squared_norm(gradients_, k);
-      // Lifting the beams to the antennas rounds them, which a deep null feels.
-      const T rounding = 2 * problem.rounding * (std::sqrt(interference * power) + 2 * problem.rounding);
       level_(k) = interference + problem.noise(k);
-      slack_(k) = abs2(signal) / problem.min_sinr(k) - level_(k) - rounding;
+      // Lifting the beams to the antennas rounds them, which a deep null feels. The aim is twice that far inside.
+      const T amplitude = std::sqrt(interference) + std::sqrt(abs2(signal)) / problem.min_sinr(k);
+      const T rounding = problem.rounding * (amplitude * std::sqrt(power) + 2 * problem.rounding);
+      slack_(k) = abs2(signal) / problem.min_sinr(k) - level_(k) - 2 * rounding;
+      violation = std::max(violation, (-slack_(k) - rounding) / level_(k));
       scale_row(gradients_, k, -1);
       gradients_(k, k) = signal / problem.min_sinr(k);
     }
@@ -63,17 +67,19 @@ class Repair {
       scale_row(gradients_, users + j, -problem.side_sign(j));
     }
     level_(probes) = 1;
-    slack_(probes) = 1 - problem.outside() * beams.outside_power - power;
-    T violation = all_finite(slack_) ? 0 : infinity<T>;
+    slack_(probes) = 1 - power;
+
     excess_ = 0;
     for (Index c = 0; c <= probes; ++c) {
-      violation = std::max(violation, -slack_(c) / level_(c));
-      excess_ = std::max(excess_, slack_(c) / level_(c));
+      if (c >= users) violation = std::max(violation, -slack_(c) / level_(c));
+      if (c < probes || !has_outside_) excess_ = std::max(excess_, slack_(c) / level_(c));
     }
-    return violation;
+    return all_finite(slack_) ? violation : infinity<T>;
   }
 
   bool move(const ReducedProblem<T>& problem, ComplexMatrix<T>& beams, Fit fit) {
+    // The antennas' limits can add up to the budget, which makes their gradients dependent.
+    damping_ = problem.antenna_limits > 0 ? 30 * epsilon<T> : 0;
     form_gram(problem, beams);
     if (!find_multipliers(fit)) return false;
     const Index probes = problem.probes.cols();
@@ -104,6 +110,7 @@ class Repair {
     const Index count = slack_.size();
     binds_.resize(count);
     for (Index c = 0; c < count; ++c) binds_[c] = fit == Fit::tight || slack_(c) < 0;
+    if (has_outside_) binds_.back() = slack_(count - 1) < 0;
     for (Index round = 0; round < 10 + 3 * count; ++round) {
       if (!solve_binding()) return false;
       if (fit == Fit::tight) return true;
@@ -129,7 +136,7 @@ class Repair {
       system(j, j) = 1;
       if (!binds_[j]) continue;
       for (Index i = 0; i < count; ++i) system(i, j) = binds_[i] ? gram_(i, j) : 0;
-      system(j, j) *= 1 + 1000 * epsilon<T>;  // The antennas' limits can add up to the budget.
+      system(j, j) *= 1 + damping_;
       lu_.scales()[j] = 1 / std::sqrt(gram_(j, j));
       multipliers_(j) = -slack_(j) / 2;
     }
@@ -140,13 +147,16 @@ class Repair {
 
   /// Scaling all beams up raises every SINR and gain, and lowers every CRB.
   void fill_budget(const ReducedProblem<T>& problem, ReducedBeams<T>& beams) const {
+    if (has_outside_) {
+      beams.outside_power = std::max(slack_(slack_.size() - 1), T(0)) / problem.outside();
+      return;
+    }
     T load = 1 - slack_(slack_.size() - 1);
     for (Index i = 0; i < problem.antenna_limits; ++i) {
       load = std::max(load, 1 - slack_(problem.user_count() + i) / problem.side_limit(i));
     }
     if (!(load > 0)) return;
     scale(beams.columns, 1 / std::sqrt(load));
-    beams.outside_power /= load;
   }
 
   static constexpr int max_steps = 30;
@@ -154,6 +164,9 @@ class Repair {
   Vector<T> slack_, level_, multipliers_;
   /// The largest relative slack.
   T excess_ = 0;
+  T damping_ = 0;
+  /// Whether directions outside the subspace take whatever power is left.
+  bool has_outside_ = false;
   std::vector<char> binds_;
   ComplexMatrix<T> gradients_, probe_products_, row_products_, change_;
   Matrix<T> gram_;

@@ -203,7 +203,7 @@ class Report {
       assign(point.basis, problem.subspace.basis());
       assign(point.root, dual.root);
       scale(point.root, unit);
-      point.root_outside = problem.outside() > 0 ? unit * std::sqrt(dual.power) : 0;
+      point.root_outside = unit * dual.root_outside;
     } else {
       point.basis.resize(0, 0);
       point.root.resize(0, 0);

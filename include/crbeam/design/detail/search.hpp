@@ -35,15 +35,9 @@ class Search {
 
     const bool resumes = warm_ == problem().objective && suits_dual_newton() && allows(Method::dual_newton);
     warm_.reset();
-    if (is_single_stream()) {
-      run_cold();
-    } else if (!resumes || !run_dual_newton(Start::warm)) {
-      run_cold();
-    }
+    if (!resumes || is_single_stream() || !run_dual_newton(Start::warm)) run_cold();
     if (is_infeasible()) return;
-    if (incumbent_.too_many_streams().value < incumbent_.best().value && !incumbent_.is_optimal()) {
-      offer_within_stream_limit(problem(), budget_, incumbent_);
-    }
+    if (needs_fewer_streams()) meet_stream_limit();
     if (!incumbent_.is_optimal()) offer_last_resort();
   }
 
@@ -59,7 +53,8 @@ class Search {
   [[nodiscard]] bool is_blind() const { return problem().objective == Objective::angle && problem().angle.scale == 0; }
 
  private:
-  enum class Start { cold, warm };
+  /// `further` goes on past the tolerance from a solution.
+  enum class Start { cold, warm, further };
 
   [[nodiscard]] bool allows(Method method) const { return method_ == Method::automatic || method_ == method; }
 
@@ -150,19 +145,22 @@ class Search {
 
   template <class Newton>
   bool iterate(Newton& newton, Start start) {
-    if (!(start == Start::warm ? newton.resume(problem()) : newton.start(problem(), least_power_))) return false;
-    const T tolerance = incumbent_.tolerance();
-    const int max_steps = start == Start::warm ? 10 : 80;
+    if (!(start == Start::cold ? newton.start(problem(), least_power_) : newton.resume(problem()))) return false;
+    const T tolerance = incumbent_.tolerance() / (start == Start::further ? 1000 : 1);
+    const auto is_done = [&] {
+      return start == Start::further ? incumbent_.is_optimal() : incumbent_.solves_relaxation();
+    };
+    const int max_steps = start == Start::cold ? 80 : 10;
     for (int step = 0, offers = 0; offers < 10; ++step) {
       const bool is_last = step == max_steps || budget_.is_spent();
       if (is_last || newton.is_ripe(tolerance)) {
         newton.offer(problem(), incumbent_);
         ++offers;
       }
-      if (is_last || incumbent_.solves_relaxation() || !newton.step(problem(), tolerance)) break;
+      if (is_last || is_done() || !newton.step(problem(), tolerance)) break;
       budget_.spend(1);
     }
-    return incumbent_.solves_relaxation();
+    return is_done();
   }
 
   void run_sdp() {
@@ -180,6 +178,20 @@ class Search {
       offer_relaxation(problem(), reference, scaling, budget_, incumbent_);
       if (problem().side_count() > 0) refute_with_sides();
     }
+  }
+
+  [[nodiscard]] bool needs_fewer_streams() const {
+    return incumbent_.too_many_streams().value < incumbent_.best().value && !incumbent_.is_optimal();
+  }
+
+  void meet_stream_limit() {
+    offer_rank_reduction(problem(), incumbent_);
+    if (needs_fewer_streams() && warm_) {
+      // Probing beams that are on their way to zero get there with a lower barrier.
+      iterate(point_newton_, Start::further);
+      if (needs_fewer_streams()) offer_rank_reduction(problem(), incumbent_);
+    }
+    if (needs_fewer_streams()) offer_local_search(problem(), budget_, incumbent_);
   }
 
   /// Beams and a bound that need no optimiser, for when a limit or rounding stopped it.
@@ -207,7 +219,7 @@ class Search {
   [[nodiscard]] bool has_beams() const { return incumbent_.best().exists || incumbent_.too_many_streams().exists; }
 
   /// No one scaling of the covariances suits every scenario, so they are tried in turn.
-  static constexpr T scaling_exponents[] = {T(0.25), T(0), T(0.5)};
+  static constexpr T scaling_exponents[] = {T(0.25), T(0.5), T(0)};
 
   Reducer<T> reducer_;
   Budget budget_;

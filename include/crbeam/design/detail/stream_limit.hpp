@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <utility>
 #include <vector>
 
 namespace crbeam::detail {
@@ -62,18 +63,27 @@ std::vector<Index> best_hosts(const ReducedProblem<T>& problem, const Incumbent<
   return hosts;
 }
 
-/// Rank reduction first, which is exact when it succeeds. Failing that, a local search from its result and from other
-/// ways to mix the surplus into the streams.
+/// Exact when it succeeds.
 template <class T>
-void offer_within_stream_limit(const ReducedProblem<T>& problem, Budget& budget, Incumbent<T>& incumbent) {
-  const ComplexMatrix<T> all = incumbent.too_many_streams().beams.columns;
-  RankReduction<T> reduction(problem, all);
+void offer_rank_reduction(const ReducedProblem<T>& problem, Incumbent<T>& incumbent) {
+  RankReduction<T> reduction(problem, incumbent.too_many_streams().beams.columns);
+  // A faint column is usually what the barrier left, but beside a null it is the whole echo.
+  const T faint = T(1e-4);
+  const T rounding = 100 * epsilon<T>;
   for (const Index host : best_hosts(problem, incumbent)) {
-    ReducedBeams<T> folded{reduction.fold_into(host)};
-    incumbent.offer(problem, folded);
-    if (incumbent.is_optimal()) return;
+    for (const auto& [negligible, sign] :
+         {std::pair(faint, T(1)), std::pair(rounding, T(1)), std::pair(rounding, T(-1))}) {
+      ReducedBeams<T> folded{reduction.fold_into(host, negligible, sign)};
+      incumbent.offer(problem, folded);
+      if (incumbent.is_optimal()) return;
+    }
   }
+}
 
+/// Climbs from the best beams so far, and from other ways to mix the surplus columns into the streams.
+template <class T>
+void offer_local_search(const ReducedProblem<T>& problem, Budget& budget, Incumbent<T>& incumbent) {
+  const ComplexMatrix<T> all = incumbent.too_many_streams().beams.columns;
   // Without the surplus every SINR and power limit still holds.
   const Index streams = problem.max_streams;
   ReducedBeams<T> start{copy_of(columns(all, 0, streams))};
