@@ -2,8 +2,8 @@
 #pragma once
 
 #include <crbeam/core/linear_algebra.hpp>
+#include <crbeam/core/spectrum.hpp>
 #include <crbeam/core/types.hpp>
-#include <crbeam/sdp/spectrum.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -24,17 +24,14 @@ class HermitianEigen {
     const Index order = hermitian.rows();
     if (values_.size() != order) spectrum_.emplace(order);
     set_constant(values_, order, not_a_number<T>);
-    const T size = std::max(norm(hermitian), std::numeric_limits<T>::min());
-    // The iteration needs a diagonal that is not all zero; the second try shifts it.
-    for (const T shift : {T(0), T(2)}) {
-      assign(work_, hermitian);
-      scale(work_, 1 / size);
-      add_to_diagonal(work_, shift);
-      set_identity(vectors_, order, order);
-      if (!spectrum_->diagonalize(work_, vectors_)) continue;
-      for (Index i = 0; i < order; ++i) values_(i) = size * (spectrum_->eigenvalues()(i) - shift);
-      return;
-    }
+    // At unit size no square leaves the range of floating point.
+    T size = std::numeric_limits<T>::min();
+    for (const Complex<T> entry : entries(hermitian))
+      size = std::max({size, std::abs(entry.real()), std::abs(entry.imag())});
+    assign(work_, hermitian);
+    scale(work_, 1 / size);
+    set_identity(vectors_, order, order);
+    if (spectrum_->diagonalize(work_, vectors_)) set_multiple(values_, size, spectrum_->eigenvalues());
   }
 
   /// Ascending.
@@ -69,7 +66,7 @@ class HermitianEigen {
   }
 
  private:
-  std::optional<sdp::detail::Spectrum<Complex<T>>> spectrum_;
+  std::optional<Spectrum<Complex<T>>> spectrum_;
   Vector<T> values_, mapped_;
   ComplexMatrix<T> work_, vectors_;
 };

@@ -86,7 +86,7 @@ void set_adjoint(Matrix<Scalar>& result, View<Scalar> matrix) {
   result.resize(matrix.cols(), matrix.rows());
   const Span<Scalar> out = result;
   for (Index j = 0; j < out.cols(); ++j) {
-    for (Index i = 0; i < out.rows(); ++i) out(i, j) = Eigen::numext::conj(matrix(j, i));
+    for (Index i = 0; i < out.rows(); ++i) out(i, j) = conjugate(matrix(j, i));
   }
 }
 

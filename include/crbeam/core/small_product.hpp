@@ -6,7 +6,6 @@
 #include <crbeam/core/types.hpp>
 
 #include <algorithm>
-#include <type_traits>
 
 namespace crbeam::detail {
 
@@ -34,10 +33,10 @@ class SmallProduct {
 
  private:
   using T = RealOf<Scalar>;
-  static constexpr bool is_complex = !std::is_same_v<T, Scalar>;
+
   /// A strip of rows is one vector register tall, or a few; this many columns are summed at once.
   static constexpr int lanes = 8;
-  static constexpr Index height = is_complex ? lanes / 2 : lanes;
+  static constexpr Index height = is_complex<Scalar> ? lanes / 2 : lanes;
   static constexpr int width = 3;
   using Lanes = Eigen::Array<T, lanes, 1>;
   using Strip = Eigen::Array<Scalar, height, 1>;
@@ -87,13 +86,13 @@ class SmallProduct {
         const Lanes part = Eigen::Map<const Lanes>(reinterpret_cast<const T*>(left + k * stride));
         for (int c = 0; c < width; ++c) {
           by_real[c] += part * std::real(factors[c][k * right.row_step]);
-          if constexpr (is_complex) by_imaginary[c] += part * std::imag(factors[c][k * right.row_step]);
+          if constexpr (is_complex<Scalar>) by_imaginary[c] += part * std::imag(factors[c][k * right.row_step]);
         }
       }
       for (int c = 0; c < width; ++c) {
         if (j + c == out.cols()) break;
         Strip sums = as_strip(by_real[c]);
-        if constexpr (is_complex) {
+        if constexpr (is_complex<Scalar>) {
           sums += Scalar(0, right.adjoint == Adjoint::neither ? 1 : -1) * as_strip(by_imaginary[c]);
           if (right.adjoint == Adjoint::left) sums = sums.conjugate();
         }

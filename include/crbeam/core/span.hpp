@@ -4,6 +4,7 @@
 // they are written in this small vocabulary. Its functions take spans, and whole Eigen matrices or vectors.
 #pragma once
 
+#include <crbeam/core/scalar.hpp>
 #include <crbeam/core/types.hpp>
 
 #include <algorithm>
@@ -45,8 +46,6 @@ class Span {
 
 template <class Whole>
 using ScalarOf = std::decay_t<decltype(*std::declval<Whole>().data())>;
-template <class Scalar>
-using RealOf = typename Eigen::NumTraits<Scalar>::Real;
 
 template <class Whole>
 auto columns(Whole&& matrix, Index first, Index count) {
@@ -74,41 +73,13 @@ auto tail(Whole&& vector, Index count) {
   return Span(vector.data() + vector.size() - count, count);
 }
 
-// Products of scalars, without the recovery from NaN that keeps std::complex's own out of inner loops.
-
-template <class T>
-T product(T a, T b) {
-  return a * b;
-}
-
-template <class T>
-Complex<T> product(T a, Complex<T> b) {
-  return {a * b.real(), a * b.imag()};
-}
-
-template <class T>
-Complex<T> product(Complex<T> a, Complex<T> b) {
-  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
-
-/// Re(a conj(b))
-template <class T>
-T real_product(Complex<T> a, Complex<T> b) {
-  return a.real() * b.real() + a.imag() * b.imag();
-}
-
-template <class T>
-T abs2(Complex<T> z) {
-  return real_product(z, z);
-}
-
 /// The loop behind `dot`. Long ones go to Eigen, which may reorder the sum and so vectorise it.
 template <class Scalar>
 Scalar dot_product(const Scalar* a, const Scalar* b, Index size) {
   using Mapped = Eigen::Map<const Vector<Scalar>>;
   if (size > 8) return Mapped(a, size).dot(Mapped(b, size));
   Scalar sum = 0;
-  for (Index i = 0; i < size; ++i) sum += product(Eigen::numext::conj(a[i]), b[i]);
+  for (Index i = 0; i < size; ++i) sum += product(conjugate(a[i]), b[i]);
   return sum;
 }
 

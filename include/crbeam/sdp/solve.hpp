@@ -1,10 +1,10 @@
 // The primal-dual interior-point method: Mehrotra's predictor and corrector on the homogeneous self-dual embedding.
 #pragma once
 
-#include <crbeam/sdp/dependent_rows.hpp>
-#include <crbeam/sdp/monitor.hpp>
-#include <crbeam/sdp/newton_system.hpp>
-#include <crbeam/sdp/normalize.hpp>
+#include <crbeam/sdp/detail/dependent_rows.hpp>
+#include <crbeam/sdp/detail/monitor.hpp>
+#include <crbeam/sdp/detail/newton_system.hpp>
+#include <crbeam/sdp/detail/normalize.hpp>
 #include <crbeam/sdp/problem.hpp>
 #include <crbeam/sdp/solution.hpp>
 
@@ -83,7 +83,7 @@ class InteriorPoint {
   }
 
   void update_residuals() {
-    residuals_.image = cones_.product(point_.x);
+    residuals_.image = cones_.apply(point_.x);
     set_multiple(-1, residuals_.image, residuals_.primal);
     add_multiple(point_.tau, data_.rhs, residuals_.primal);
     set_multiple(-1, point_.z, residuals_.dual);

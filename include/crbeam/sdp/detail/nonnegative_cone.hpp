@@ -1,7 +1,7 @@
 // The nonnegative orthant.
 #pragma once
 
-#include <crbeam/sdp/vector_cone.hpp>
+#include <crbeam/sdp/detail/vector_cone.hpp>
 
 #include <cmath>
 

@@ -1,8 +1,8 @@
 // The cone of symmetric or Hermitian positive semidefinite matrices, with Nesterov-Todd scaling.
 #pragma once
 
-#include <crbeam/sdp/matrix_cone.hpp>
-#include <crbeam/sdp/spectrum.hpp>
+#include <crbeam/sdp/detail/matrix_cone.hpp>
+#include <crbeam/sdp/detail/step_length.hpp>
 
 #include <cmath>
 
@@ -13,7 +13,7 @@ namespace crbeam::sdp::detail {
 template <class Scalar>
 class SemidefiniteCone final : public MatrixCone<Scalar> {
  public:
-  using T = Real<Scalar>;
+  using T = RealOf<Scalar>;
 
   explicit SemidefiniteCone(const BlockData<T>& data)
       : MatrixCone<Scalar>(data),
@@ -61,8 +61,8 @@ class SemidefiniteCone final : public MatrixCone<Scalar> {
     const View<Scalar> out = square(target);
     for (Index j = 0; j < n_; ++j) {
       for (Index i = 0; i <= j; ++i) {
-        out(i, j) = (work_(i, j) + conj(work_(j, i))) * (-1 / (point_(i) + point_(j)));
-        out(j, i) = conj(out(i, j));
+        out(i, j) = (work_(i, j) + conjugate(work_(j, i))) * (-1 / (point_(i) + point_(j)));
+        out(j, i) = conjugate(out(i, j));
       }
       out(j, j) += mu / point_(j) - point_(j);
     }
@@ -76,7 +76,7 @@ class SemidefiniteCone final : public MatrixCone<Scalar> {
         half_(j, j) += 1 / limit;
       }
       // Most blocks do not shorten the step, and a factorisation shows that faster than eigenvalues do.
-      if (!cholesky(half_)) limit = spectrum_.reduce(work_).max_step(n_, limit);
+      if (!cholesky(half_)) limit = max_tridiagonal_step(spectrum_.reduce(work_), n_, limit);
     }
     return limit;
   }

@@ -1,7 +1,7 @@
 // One semidefinite block's share of the Schur complement, by the cheapest formula for each pair of terms.
 #pragma once
 
-#include <crbeam/sdp/matrix_terms.hpp>
+#include <crbeam/sdp/detail/matrix_terms.hpp>
 
 #include <algorithm>
 #include <vector>
@@ -13,7 +13,7 @@ namespace crbeam::sdp::detail {
 template <class Scalar>
 class MatrixSchur {
  public:
-  using T = Real<Scalar>;
+  using T = RealOf<Scalar>;
 
   /// u_factors and v_factors are U and V times terms.factors, and u_gram and v_gram are factors^H times those. A cone
   /// can get them more accurately from its own factors of U and V.
@@ -85,9 +85,9 @@ class MatrixSchur {
       T* out = &schur(0, short_[a].row);
       for (Index b = row_begin; b < count; ++b) {
         const auto& [i, j, other] = short_[b].element;
-        const Scalar straight = times(up[i], conj(vq[j])) + times(vp[i], conj(uq[j]));
-        const Scalar mirrored = times(uq[i], conj(vp[j])) + times(vq[i], conj(up[j]));
-        out[short_[b].row] += real_dot(other, times(value, straight) + times(conj(value), mirrored));
+        const Scalar straight = product(up[i], conjugate(vq[j])) + product(vp[i], conjugate(uq[j]));
+        const Scalar mirrored = product(uq[i], conjugate(vp[j])) + product(vq[i], conjugate(up[j]));
+        out[short_[b].row] += real_product(other, product(value, straight) + product(conjugate(value), mirrored));
       }
     }
   }
@@ -115,10 +115,10 @@ class MatrixSchur {
     for (Index k = term.begin; k < term.end; ++k) {
       const auto& [i, j, value] = terms_.elements[k];
       add_multiple(value, &scaling.u(0, i), &left_(0, place_[j]), n);
-      add_multiple(conj(value), &scaling.u(0, j), &left_(0, place_[i]), n);
+      add_multiple(conjugate(value), &scaling.u(0, j), &left_(0, place_[i]), n);
     }
     for (Index k = 0; k < width; ++k) {
-      for (Index j = 0; j < n; ++j) right_(k, j) = conj(scaling.v(j, touched_[k]));
+      for (Index j = 0; j < n; ++j) right_(k, j) = conjugate(scaling.v(j, touched_[k]));
     }
   }
 
@@ -130,12 +130,12 @@ class MatrixSchur {
       T sum = 0;
       for (Index k = long_[other].begin; k < long_[other].end; ++k) {
         const auto& [i, j, value] = terms_.elements[k];
-        sum += real_dot(value, image(i, j));
+        sum += real_product(value, image(i, j));
       }
       add_pair(schur, row, long_[other].row, other == index ? sum / 2 : sum);
     }
     for (const auto& [other, element] : short_) {
-      add_pair(schur, row, other, real_dot(element.value, image(element.i, element.j)));
+      add_pair(schur, row, other, real_product(element.value, image(element.i, element.j)));
     }
   }
 
@@ -144,7 +144,7 @@ class MatrixSchur {
     const auto from_factors = [this](Index i, Index j) {
       Scalar sum = 0;
       for (Index k = 0; k < right_.rows(); ++k) {
-        sum += times(left_(i, k), right_(k, j)) + conj(times(left_(j, k), right_(k, i)));
+        sum += product(left_(i, k), right_(k, j)) + conjugate(product(left_(j, k), right_(k, i)));
       }
       return sum;
     };
@@ -165,9 +165,9 @@ class MatrixSchur {
     for (Index a = 0; a < terms_.factors.cols(); ++a) {
       const Index row = terms_.factor_rows[a];
       const T weight = terms_.weights[a];
-      schur(row, row) += weight * weight * real_dot(scaling.u_gram(a, a), scaling.v_gram(a, a));
+      schur(row, row) += weight * weight * real_product(scaling.u_gram(a, a), scaling.v_gram(a, a));
       for (Index b = 0; b < a; ++b) {
-        const T overlap = real_dot(scaling.u_gram(b, a), scaling.v_gram(b, a));
+        const T overlap = real_product(scaling.u_gram(b, a), scaling.v_gram(b, a));
         add_pair(schur, row, terms_.factor_rows[b], weight * terms_.weights[b] * overlap);
       }
       const Scalar* u = &scaling.u_factors(0, a);
@@ -176,7 +176,7 @@ class MatrixSchur {
         T sum = 0;
         for (Index k = term.begin; k < term.end; ++k) {
           const auto& [i, j, value] = terms_.elements[k];
-          sum += real_dot(value, times(u[i], conj(v[j])) + times(v[i], conj(u[j])));
+          sum += real_product(value, product(u[i], conjugate(v[j])) + product(v[i], conjugate(u[j])));
         }
         add_pair(schur, row, term.row, weight * sum);
       }
@@ -192,7 +192,8 @@ class MatrixSchur {
     packed_.resize(terms_.dense.cols(), dense_count + static_cast<Index>(terms_.sparse.size()) + terms_.factors.cols());
     const auto pack_image = [&](Index column) {
       multiply(left_, right_, image_);
-      terms_.pack(&packed_(0, column), [&](Index i, Index j) { return (image_(i, j) + conj(image_(j, i))) * T(0.5); });
+      terms_.pack(&packed_(0, column),
+                  [&](Index i, Index j) { return (image_(i, j) + conjugate(image_(j, i))) * T(0.5); });
     };
 
     Matrix<Scalar> u(size, size);
@@ -206,7 +207,7 @@ class MatrixSchur {
     }
     for (Index k = 0; k < dense_count; ++k) {
       terms_.unpack(&terms_.dense(k, 0), dense_count, [&](Index i, Index j, Scalar value) {
-        term(j, i) = conj(value);
+        term(j, i) = conjugate(value);
         term(i, j) = i == j ? value + value : value;
       });
       multiply(u, term, left_);
@@ -219,8 +220,8 @@ class MatrixSchur {
       for (Index k = 0; k < sparse.count(); ++k) {
         const auto& [p, q, value] = terms_.elements[sparse.begin + k];
         for (Index i = 0; i < size; ++i) {
-          left_(i, 2 * k) = times(value, scaling.u(support[i], p));
-          left_(i, 2 * k + 1) = times(conj(value), scaling.u(support[i], q));
+          left_(i, 2 * k) = product(value, scaling.u(support[i], p));
+          left_(i, 2 * k + 1) = product(conjugate(value), scaling.u(support[i], q));
           right_(2 * k, i) = scaling.v(q, support[i]);
           right_(2 * k + 1, i) = scaling.v(p, support[i]);
         }
@@ -234,7 +235,7 @@ class MatrixSchur {
     for (Index k = 0; k < terms_.factors.cols(); ++k) {
       for (Index i = 0; i < size; ++i) {
         left_(i) = terms_.weights[k] * scaling.u_factors(support[i], k);
-        right_(i) = conj(scaling.v_factors(support[i], k));
+        right_(i) = conjugate(scaling.v_factors(support[i], k));
       }
       pack_image(static_cast<Index>(rows.size()));
       rows.push_back(terms_.factor_rows[k]);

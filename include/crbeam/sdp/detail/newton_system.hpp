@@ -1,7 +1,7 @@
 // The Newton equations of the embedding, solved through the Schur complement and refined on the unreduced system.
 #pragma once
 
-#include <crbeam/sdp/schur_system.hpp>
+#include <crbeam/sdp/detail/schur_system.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -36,7 +36,7 @@ class NewtonSystem {
     cones_.scale_dual(residuals_.dual, scaled_target_);
     cones_.unscale_primal(scaled_target_, target_);
     dual_energy_ = dot(residuals_.dual, target_);
-    const Vector<T> pushed = cones_.product(target_);  // A H r_d
+    const Vector<T> pushed = cones_.apply(target_);  // A H r_d
     residual_side_ = extend(combine(residuals_.primal, 1, pushed), 1);
     gap_row_ = extend(combine(residuals_.primal, -1, pushed), -1);
     per_theta_ = solve_schur(combine(residual_side_, 2, extend(residuals_.image, 0)));
@@ -62,7 +62,7 @@ class NewtonSystem {
     cones_.unscale_primal(direction.scaled_x, direction.x);
     const T theta = direction.tau / point_.tau;
     Vector<T> error = combine(combine(residuals_.primal, theta - sigma, residuals_.primal), theta, residuals_.image);
-    add_multiple(-1, cones_.product(direction.x), error);
+    add_multiple(-1, cones_.apply(direction.x), error);
     refine(std::move(error), std::max(negligible, error_goal()), direction);
   }
 
@@ -84,7 +84,7 @@ class NewtonSystem {
 
   /// Finds the direction for the current target.
   void solve(T share, T pair_target, Direction<T>& direction) {
-    Vector<T> sides = extend(cones_.product(target_), 0);
+    Vector<T> sides = extend(cones_.apply(target_), 0);
     set_multiple(-1, sides, sides);
     Vector<T> unknowns = solve_schur(combine(sides, share, residual_side_));
     const T gap_side =
@@ -122,7 +122,7 @@ class NewtonSystem {
     change_.z.setZero(cones_.size());
     back_substitute(unknowns, change_);
     cones_.unscale_primal(change_.scaled_x, change_.x);
-    return cones_.product(change_.x);
+    return cones_.apply(change_.x);
   }
 
   Vector<T> solve_schur(const Vector<T>& sides) {

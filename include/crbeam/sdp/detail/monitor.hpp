@@ -1,8 +1,8 @@
 // Judges each iterate, keeps the best, and decides when to stop.
 #pragma once
 
-#include <crbeam/sdp/embedding.hpp>
-#include <crbeam/sdp/normalize.hpp>
+#include <crbeam/sdp/detail/embedding.hpp>
+#include <crbeam/sdp/detail/normalize.hpp>
 #include <crbeam/sdp/solution.hpp>
 
 #include <algorithm>

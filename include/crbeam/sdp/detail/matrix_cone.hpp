@@ -1,15 +1,15 @@
 // The constraint terms that the two scalings of a semidefinite block share.
 #pragma once
 
-#include <crbeam/sdp/cone.hpp>
-#include <crbeam/sdp/matrix_schur.hpp>
+#include <crbeam/sdp/detail/cone.hpp>
+#include <crbeam/sdp/detail/matrix_schur.hpp>
 
 namespace crbeam::sdp::detail {
 
 template <class Scalar>
-class MatrixCone : public ConeBlock<Real<Scalar>> {
+class MatrixCone : public ConeBlock<RealOf<Scalar>> {
  public:
-  using T = Real<Scalar>;
+  using T = RealOf<Scalar>;
 
   explicit MatrixCone(const BlockData<T>& data) : terms_(data), schur_(terms_) {}
 

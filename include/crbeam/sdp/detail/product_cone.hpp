@@ -1,12 +1,12 @@
 // All blocks side by side in one real vector, with the cost and the constraint operator on it.
 #pragma once
 
-#include <crbeam/sdp/embedding.hpp>
-#include <crbeam/sdp/free_cone.hpp>
-#include <crbeam/sdp/large_semidefinite_cone.hpp>
-#include <crbeam/sdp/nonnegative_cone.hpp>
-#include <crbeam/sdp/second_order_cone.hpp>
-#include <crbeam/sdp/semidefinite_cone.hpp>
+#include <crbeam/sdp/detail/embedding.hpp>
+#include <crbeam/sdp/detail/free_cone.hpp>
+#include <crbeam/sdp/detail/large_semidefinite_cone.hpp>
+#include <crbeam/sdp/detail/nonnegative_cone.hpp>
+#include <crbeam/sdp/detail/second_order_cone.hpp>
+#include <crbeam/sdp/detail/semidefinite_cone.hpp>
 #include <crbeam/sdp/solution.hpp>
 
 #include <memory>
@@ -63,7 +63,7 @@ class ProductCone {
   }
 
   /// A x
-  Vector<T> product(const Vector<T>& x) {
+  Vector<T> apply(const Vector<T>& x) {
     Vector<T> rows = Vector<T>::Zero(rows_);
     for (const auto& [cone, offset] : members_) cone->add_product(&x(offset), rows);
     return rows;
@@ -154,7 +154,7 @@ class ProductCone {
     };
     const auto add_mirrored = [&](Index i, Index j, Complex<T> value) {
       add(i, j, value);
-      if (i != j) add(j, i, conj(value));
+      if (i != j) add(j, i, conjugate(value));
     };
     auto entry = block.entries.begin();
     for (; entry != block.entries.end() && entry->row == objective.index; ++entry) {
@@ -168,7 +168,8 @@ class ProductCone {
         continue;
       }
       for (Index j = 0; j < block.size; ++j) {
-        for (Index i = 0; i <= j; ++i) add_mirrored(i, j, term.weight * times(term.factor(i), conj(term.factor(j))));
+        for (Index i = 0; i <= j; ++i)
+          add_mirrored(i, j, term.weight * product(term.factor(i), conjugate(term.factor(j))));
       }
     }
     block.rank_ones = std::move(constraints);

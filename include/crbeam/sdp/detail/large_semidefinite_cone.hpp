@@ -1,8 +1,8 @@
 // The semidefinite cone again, with the scaling of Helmberg, Kojima and Monteiro (HKM), for large blocks.
 #pragma once
 
-#include <crbeam/sdp/matrix_cone.hpp>
-#include <crbeam/sdp/spectrum.hpp>
+#include <crbeam/sdp/detail/matrix_cone.hpp>
+#include <crbeam/sdp/detail/step_length.hpp>
 
 #include <algorithm>
 
@@ -13,7 +13,7 @@ namespace crbeam::sdp::detail {
 template <class Scalar>
 class LargeSemidefiniteCone final : public MatrixCone<Scalar> {
  public:
-  using T = Real<Scalar>;
+  using T = RealOf<Scalar>;
 
   explicit LargeSemidefiniteCone(const BlockData<T>& data)
       : MatrixCone<Scalar>(data),
@@ -73,7 +73,7 @@ class LargeSemidefiniteCone final : public MatrixCone<Scalar> {
       multiply(view(half_).block(top, top, height, n_ - top), view(x_).block(top, 0, n_ - top, top + height),
                view(z_inverse_).block(top, 0, height, top + height));
     }
-    for_lower_triangle(n_, [this](Index i, Index j) { z_inverse_(j, i) = conj(z_inverse_(i, j)); });
+    for_lower_triangle(n_, [this](Index i, Index j) { z_inverse_(j, i) = conjugate(z_inverse_(i, j)); });
   }
 
   /// The Hermitian part of left * dZ * Z^-1.

@@ -1,7 +1,7 @@
 // The constraint matrices on one semidefinite block, each term kept in the form that is cheapest to work with.
 #pragma once
 
-#include <crbeam/sdp/dense.hpp>
+#include <crbeam/sdp/detail/dense.hpp>
 
 #include <algorithm>
 #include <vector>
@@ -11,7 +11,7 @@ namespace crbeam::sdp::detail {
 /// A row's matrix is the sum of a sparse term, a dense term and rank-one terms, any of which may be missing.
 template <class Scalar>
 struct MatrixTerms {
-  using T = Real<Scalar>;
+  using T = RealOf<Scalar>;
 
   /// Stands for value at (i, j) plus its conjugate at (j, i), so a diagonal value is held halved.
   struct Element {
@@ -90,7 +90,8 @@ struct MatrixTerms {
   void add_product(View<const Scalar> x, Vector<T>& rows) {
     for (const auto& term : sparse) {
       T sum = 0;
-      for (Index k = term.begin; k < term.end; ++k) sum += real_dot(elements[k].value, x(elements[k].i, elements[k].j));
+      for (Index k = term.begin; k < term.end; ++k)
+        sum += real_product(elements[k].value, x(elements[k].i, elements[k].j));
       rows(term.row) += 2 * sum;
     }
     if (!dense_rows.empty()) {
@@ -103,7 +104,7 @@ struct MatrixTerms {
     multiply(x, view(factors), view(images_));
     for (Index k = 0; k < factors.cols(); ++k) {
       T sum = 0;
-      for (Index i = 0; i < order; ++i) sum += real_dot(factors(i, k), images_(i, k));
+      for (Index i = 0; i < order; ++i) sum += real_product(factors(i, k), images_(i, k));
       rows(factor_rows[k]) += weights[k] * sum;
     }
   }
@@ -112,7 +113,7 @@ struct MatrixTerms {
   void add_adjoint_product(const Vector<T>& y, View<Scalar> out) {
     const auto add = [&](Index i, Index j, Scalar value) {
       out(i, j) += value;
-      out(j, i) += conj(value);
+      out(j, i) += conjugate(value);
     };
     for (const auto& term : sparse) {
       for (Index k = term.begin; k < term.end; ++k) add(elements[k].i, elements[k].j, y(term.row) * elements[k].value);

@@ -1,7 +1,7 @@
 // Gauss-Jordan elimination on the free variables' columns of the constraints.
 #pragma once
 
-#include <crbeam/sdp/dense.hpp>
+#include <crbeam/sdp/detail/dense.hpp>
 
 #include <algorithm>
 #include <cmath>

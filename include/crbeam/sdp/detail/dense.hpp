@@ -2,7 +2,8 @@
 // seconds.
 #pragma once
 
-#include <crbeam/sdp/scalar.hpp>
+#include <crbeam/core/scalar.hpp>
+#include <crbeam/sdp/problem.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -60,7 +61,7 @@ void add_multiple(Given<Scalar> factor, const Scalar* x, Scalar* out, Index size
   if (size > 16) {
     Column<Scalar>(out, size) += factor * ConstColumn<Scalar>(x, size);
   } else {  // too short to repay the search for an aligned start
-    for (Index i = 0; i < size; ++i) out[i] += times(factor, x[i]);
+    for (Index i = 0; i < size; ++i) out[i] += product(factor, x[i]);
   }
 }
 
@@ -115,10 +116,10 @@ void for_lower_triangle(Index order, const Function& visit) {
 
 /// M = (M + M^H) * factor
 template <class Scalar>
-void add_adjoint(View<Scalar> matrix, Real<Scalar> factor) {
+void add_adjoint(View<Scalar> matrix, RealOf<Scalar> factor) {
   for_lower_triangle(matrix.rows, [matrix, factor](Index i, Index j) {
-    const Scalar sum = (matrix(i, j) + conj(matrix(j, i))) * factor;
-    matrix(j, i) = conj(sum);
+    const Scalar sum = (matrix(i, j) + conjugate(matrix(j, i))) * factor;
+    matrix(j, i) = conjugate(sum);
     matrix(i, j) = sum;
   });
 }
@@ -128,7 +129,7 @@ template <class Scalar>
 void take_adjoint(const Matrix<Scalar>& matrix, Matrix<Scalar>& out) {
   out.resize(matrix.cols(), matrix.rows());
   for (Index j = 0; j < out.cols(); ++j) {
-    for (Index i = 0; i < out.rows(); ++i) out(i, j) = conj(matrix(j, i));
+    for (Index i = 0; i < out.rows(); ++i) out(i, j) = conjugate(matrix(j, i));
   }
 }
 
@@ -137,10 +138,10 @@ template <class Scalar>
 void add_outer_products(const Matrix<Scalar>& left, const Matrix<Scalar>& right, Matrix<Scalar>& sum) {
   if (left.size() == 0) return;
   Matrix<Scalar> adjoint;
-  Matrix<Scalar> product;
+  Matrix<Scalar> outer;
   take_adjoint(right, adjoint);
-  multiply(left, adjoint, product);
-  add_multiple(Scalar(1), product.data(), sum.data(), sum.size());
+  multiply(left, adjoint, outer);
+  add_multiple(Scalar(1), outer.data(), sum.data(), sum.size());
 }
 
 }  // namespace crbeam::sdp::detail

@@ -1,9 +1,9 @@
 // Factors and solves the Schur complement system, bordered by the columns of the free variables.
 #pragma once
 
-#include <crbeam/sdp/cholesky.hpp>
-#include <crbeam/sdp/free_basis.hpp>
-#include <crbeam/sdp/product_cone.hpp>
+#include <crbeam/sdp/detail/cholesky.hpp>
+#include <crbeam/sdp/detail/free_basis.hpp>
+#include <crbeam/sdp/detail/product_cone.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // Cholesky factors, built on the solver's one product: Eigen's LLT would bring three more kernels for each scalar.
 #pragma once
 
-#include <crbeam/sdp/dense.hpp>
+#include <crbeam/sdp/detail/dense.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -11,13 +11,13 @@ namespace crbeam::sdp::detail {
 /// Factors the columns of a tall panel one by one. Its top square lies on the diagonal. If least_pivot is
 /// positive, smaller pivots turn infinite, which takes their rows out of the factor and out of every solve.
 template <class Scalar>
-bool factor_columns(View<Scalar> panel, Real<Scalar> least_pivot) {
+bool factor_columns(View<Scalar> panel, RealOf<Scalar> least_pivot) {
   for (Index j = 0; j < panel.cols; ++j) {
-    for (Index k = 0; k < j; ++k) add_multiple(-conj(panel(j, k)), &panel(j, k), &panel(j, j), panel.rows - j);
-    const Real<Scalar> pivot = std::real(panel(j, j));
+    for (Index k = 0; k < j; ++k) add_multiple(-conjugate(panel(j, k)), &panel(j, k), &panel(j, j), panel.rows - j);
+    const RealOf<Scalar> pivot = std::real(panel(j, j));
     if (!std::isfinite(pivot) || (pivot <= 0 && least_pivot == 0)) return false;
-    const Real<Scalar> root = pivot > least_pivot ? std::sqrt(pivot) : infinity<Real<Scalar>>;
-    const Real<Scalar> inverse = 1 / root;
+    const RealOf<Scalar> root = pivot > least_pivot ? std::sqrt(pivot) : infinity<RealOf<Scalar>>;
+    const RealOf<Scalar> inverse = 1 / root;
     panel(j, j) = root;
     for (Index i = j + 1; i < panel.rows; ++i) panel(i, j) *= inverse;
   }
@@ -26,7 +26,7 @@ bool factor_columns(View<Scalar> panel, Real<Scalar> least_pivot) {
 
 /// The same in narrower panels, each brought up to date by one product with all columns to its left.
 template <class Scalar>
-bool factor_panels(View<Scalar> panel, Real<Scalar> least_pivot) {
+bool factor_panels(View<Scalar> panel, RealOf<Scalar> least_pivot) {
   if (panel.cols <= 8 || panel.rows <= 24) return factor_columns(panel, least_pivot);
   const Index stride = panel.cols > 128 ? 64 : 8;
   Matrix<Scalar> adjoint(panel.cols, stride);
@@ -35,7 +35,7 @@ bool factor_panels(View<Scalar> panel, Real<Scalar> least_pivot) {
     const auto next = panel.block(done, done, panel.rows - done, std::min(stride, panel.cols - done));
     if (done > 0) {
       for (Index k = 0; k < done; ++k) {
-        for (Index j = 0; j < next.cols; ++j) adjoint(k, j) = conj(panel(done + j, k));
+        for (Index j = 0; j < next.cols; ++j) adjoint(k, j) = conjugate(panel(done + j, k));
       }
       multiply(panel.block(done, 0, next.rows, done), view(adjoint).block(0, 0, done, next.cols),
                view(update).block(0, 0, next.rows, next.cols));

@@ -1,7 +1,7 @@
 // The second-order cone x_0 >= |(x_1, x_2, ...)|, with Nesterov-Todd scaling.
 #pragma once
 
-#include <crbeam/sdp/vector_cone.hpp>
+#include <crbeam/sdp/detail/vector_cone.hpp>
 
 #include <cmath>
 #include <vector>

@@ -1,7 +1,7 @@
 // Free variables, whose dual cone is the origin.
 #pragma once
 
-#include <crbeam/sdp/vector_cone.hpp>
+#include <crbeam/sdp/detail/vector_cone.hpp>
 
 namespace crbeam::sdp::detail {
 

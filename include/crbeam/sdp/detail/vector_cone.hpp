@@ -1,7 +1,7 @@
 // The sparse constraint columns that the three kinds of vector block share.
 #pragma once
 
-#include <crbeam/sdp/cone.hpp>
+#include <crbeam/sdp/detail/cone.hpp>
 
 #include <algorithm>
 #include <vector>

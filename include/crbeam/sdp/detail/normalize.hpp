@@ -1,7 +1,7 @@
 // Brings a problem's data to unit size, so that no choice of units changes the iterates or the verdict.
 #pragma once
 
-#include <crbeam/sdp/dense.hpp>
+#include <crbeam/sdp/detail/dense.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -127,7 +127,7 @@ struct Normalized {
     }
   }
 
-  static Wide square(Complex<Wide> value) { return real_dot(value, value); }
+  static Wide square(Complex<Wide> value) { return real_product(value, value); }
 
   static Wide squared_length(const RankOne<T>& term) {
     Wide sum = 0;

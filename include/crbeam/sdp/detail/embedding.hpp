@@ -2,7 +2,7 @@
 // It always has a solution. One with tau > 0 is an optimum times tau, and one with kappa > 0 proves infeasibility.
 #pragma once
 
-#include <crbeam/sdp/dense.hpp>
+#include <crbeam/sdp/detail/dense.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -1,8 +1,8 @@
 // Finds the constraints that are combinations of earlier ones, and whether their right sides agree.
 #pragma once
 
-#include <crbeam/sdp/cholesky.hpp>
-#include <crbeam/sdp/product_cone.hpp>
+#include <crbeam/sdp/detail/cholesky.hpp>
+#include <crbeam/sdp/detail/product_cone.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -39,7 +39,7 @@ class DependentRows {
   Vector<T> contradiction(const Vector<T>& rhs, T tolerance) {
     if (rows_.empty()) return {};
     Vector<T> miss = rhs;  // by the least-norm solution of the other rows
-    for (int round = 0; round < rounds; ++round) add_multiple(-1, cones_.product(combination(solve(miss))), miss);
+    for (int round = 0; round < rounds; ++round) add_multiple(-1, cones_.apply(combination(solve(miss))), miss);
     Vector<T> y = cancel(miss);
     const T noise = std::max(largest(combination(y)), epsilon<T> * largest(y));
     if (dot(rhs, y) <= tolerance * largest(y) || dot(rhs, y) * std::cbrt(epsilon<T>) <= noise) return {};
@@ -66,7 +66,7 @@ class DependentRows {
 
   /// Sets the weights of the independent rows so that A'y vanishes.
   Vector<T> cancel(Vector<T> y) {
-    for (int round = 0; round < rounds; ++round) add_multiple(-1, solve(cones_.product(combination(y))), y);
+    for (int round = 0; round < rounds; ++round) add_multiple(-1, solve(cones_.apply(combination(y))), y);
     return y;
   }
 
