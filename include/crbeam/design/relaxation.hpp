@@ -62,6 +62,7 @@ Relaxation<T>::Relaxation(const Downlink<T>& link, const Radar<T>& radar, const 
                   "link.channel has a zero row; every user with an SINR target needs a path");
   detail::require(problem_.objective != detail::Objective::angle || problem_.angle.scale > 0,
                   "the echo holds no information on the angle: the target is at endfire, or no array has an aperture");
+  detail::ProgramSize(problem_).require_within_limits();
   const Index n = problem_.dimension();
   const T power = 1 / static_cast<T>(problem_.objective == detail::Objective::response ? problem_.antennas() : n);
   const detail::ReducedBeams<T> isotropic{detail::identity(n, std::sqrt(power)), power};

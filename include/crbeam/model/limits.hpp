@@ -15,6 +15,9 @@ inline constexpr Index max_users = 256;
 inline constexpr Index max_parameters = 64;
 /// Grid points of a sector.
 inline constexpr Index max_sector_points = 181;
+/// Constraints of a relaxation, and complex entries in all of its covariances together.
+inline constexpr Index max_relaxation_rows = 10'000;
+inline constexpr Index max_relaxation_entries = 4'500'000;
 /// Columns of Options::gain_directions.
 inline constexpr Index max_gain_directions = 1024;
 

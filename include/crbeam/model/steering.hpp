@@ -86,6 +86,8 @@ class Wavefront {
 
   [[nodiscard]] T phase_slope(const Point<T>& element, Coordinate coordinate) const {
     const T ratio = stretch(element);
+    require(ratio > std::sqrt(epsilon<T>), "the range of ", 1 / curvature_,
+            " puts the target on an array element; it must lie off the array");
     if (coordinate == Coordinate::angle) return 2 * pi<T> * element.dot(along_angle_) / ratio;
     if (coordinate == Coordinate::elevation) return 2 * pi<T> * element.dot(along_elevation_) / ratio;
     const T depth = element.dot(towards_);

@@ -29,7 +29,7 @@ class Certificate {
  public:
   /// Raises the price of power until the point is feasible.
   DualValue<T> certify(const ReducedProblem<T>& problem, ReducedDual<T>& dual) {
-    const T offset = write_plane(slope_, scratch_, problem, dual);
+    const T offset = write_plane(slope_, factor_, problem, dual);
     const T cost = make_feasible(problem, dual);
     // Outside the subspace B = mu - root_outside^2. It keeps a little room for the users' rounding that reaches there.
     dual.root_outside = problem.outside() > 0 ? std::sqrt(dual.power) * (1 - std::sqrt(epsilon<T>) / 30) : 0;
@@ -108,7 +108,7 @@ class Certificate {
   }
 
   Vector<T> weights_;
-  ComplexMatrix<T> slope_, scratch_, priced_, matrix_, whitened_, beams_, amplitudes_;
+  ComplexMatrix<T> factor_, slope_, scratch_, priced_, matrix_, whitened_, beams_, amplitudes_;
   Cholesky<T> cholesky_;
   HermitianEigen<T> eigen_;
 };

@@ -30,11 +30,15 @@ class Incumbent {
     best_.exists = too_many_streams_.exists = false;
     best_.value = too_many_streams_.value = infinity<T>;
     dual_value_ = {};
+    takes_faint_columns_ = false;
     theorem_bound_ = 0;
   }
 
   /// The method that the next offers come from.
   void attribute_to(Method method) { method_ = method; }
+
+  /// At first only clear probing beams are tried: a miss is then likelier to need one more step than one more column.
+  void take_faint_columns() { takes_faint_columns_ = true; }
 
   [[nodiscard]] T tolerance() const { return tolerance_; }
   [[nodiscard]] const Entry& best() const { return best_; }
@@ -91,6 +95,7 @@ class Incumbent {
     bool decomposed = false;
     Index offered = -1;
     for (const T floor : {T(1e-3), T(1e-6), T(1e-9), T(1e-13)}) {
+      if (offered >= 0 && !takes_faint_columns_) return;
       if (!decomposed && total > floor * typical) {
         eigen_.compute(probing);
         decomposed = true;
@@ -130,6 +135,7 @@ class Incumbent {
 
   T tolerance_ = 0;
   Method method_ = Method::automatic;
+  bool takes_faint_columns_ = false;
   Entry best_, too_many_streams_;
   ReducedDual<T> dual_;
   DualValue<T> dual_value_;

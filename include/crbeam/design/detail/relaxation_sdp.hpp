@@ -7,6 +7,7 @@
 #include <crbeam/design/detail/plane.hpp>
 #include <crbeam/design/detail/reduced_problem.hpp>
 #include <crbeam/model/fisher.hpp>
+#include <crbeam/model/limits.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -14,6 +15,29 @@
 #include <vector>
 
 namespace crbeam::detail {
+
+/// Of a relaxation, known before it is built.
+struct ProgramSize {
+  Index rows, entries;
+
+  template <class T>
+  explicit ProgramSize(const ReducedProblem<T>& problem)
+      : rows(problem.probes.cols()), entries((problem.user_count() + 1) * problem.dimension() * problem.dimension()) {
+    if (problem.objective == Objective::response) rows += 2 * problem.dimension() * problem.dimension();
+    for (const ResponseModel<T>& model : problem.models) {
+      const auto count = static_cast<Index>(model.parameters.size());
+      rows += count * (count + 1) / 2;
+      for (const Parameter<T>& parameter : model.parameters) rows += parameter.weight > 0 ? count : 0;
+    }
+  }
+
+  void require_within_limits() const {
+    require(rows <= max_relaxation_rows, "the relaxation would have ", rows, " constraints; the limit is ",
+            max_relaxation_rows, ": use fewer targets, sector points or antennas");
+    require(entries <= max_relaxation_entries, "the relaxation's covariances would have ", entries,
+            " entries; the limit is ", max_relaxation_entries, ": use fewer users, targets or antennas");
+  }
+};
 
 template <class T>
 class RelaxationSdp {

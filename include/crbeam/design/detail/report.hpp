@@ -72,11 +72,11 @@ class Report {
     design.method = has_sides ? Method::reduced_sdp : Method::least_power;
     design.min_power = search.needed_power() * link.power_budget;
     if (std::isinf(design.min_power))
-      design.reason = "the users interfere too much for these SINR targets at any power";
+      design.reason = "no power is enough for these SINR targets: the users interfere too much, or are out of reach";
     for (Index k = 0; k < problem.user_count(); ++k) {
       if (std::isfinite(problem.noise(k))) continue;
-      design.reason =
-          concat("row ", problem.served[k], " of the channel (counted from 0) is zero: nothing reaches that user");
+      design.reason = concat("row ", problem.served[k],
+                             " of the channel (counted from 0) is zero or all but zero: nothing reaches that user");
       set_constant(design.dual.sinr, link.channel.rows(), 0);
       design.dual.sinr(problem.served[k]) = 1;
       return;

@@ -155,6 +155,7 @@ class Search {
       const bool is_last = step == max_steps || budget_.is_spent();
       if (is_last || newton.is_ripe(tolerance)) {
         newton.offer(problem(), incumbent_);
+        incumbent_.take_faint_columns();
         ++offers;
       }
       if (is_last || is_done() || !newton.step(problem(), tolerance)) break;
@@ -165,9 +166,12 @@ class Search {
 
   void run_sdp() {
     incumbent_.attribute_to(method_ == Method::full_sdp ? Method::full_sdp : Method::reduced_sdp);
-    // An extended target's program has 2 n^2 rows, and past this order takes minutes.
-    const bool is_huge = problem().objective == Objective::response && problem().dimension() > 32;
-    const bool skips = is_huge && method_ == Method::automatic;
+    incumbent_.take_faint_columns();
+    // As a fallback, a program that would take minutes is not worth its last digits.
+    const ProgramSize size(problem());
+    const bool skips =
+        method_ == Method::automatic && suits_dual_newton() && (size.rows > 2500 || size.entries > 500'000);
+    if (!skips) size.require_within_limits();
     if (problem().objective == Objective::response && problem().side_count() > 0) refute_with_sides();
     for (const T exponent : scaling_exponents) {
       if (skips || is_infeasible() || incumbent_.solves_relaxation() || budget_.is_spent()) return;
