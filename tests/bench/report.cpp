@@ -68,10 +68,9 @@ int run(int count, char** words) {
                             {"--native", "PROGRAM", "bench_measure from the -march=native build"}});
   parser.parse(count, words);
   if (parser.wants_help()) {
-    std::cout
-        << "Usage: ./dev bench [OPTIONS]\n\nTimes crbeam beside CSDP, SDPA and DSDP, and prints Markdown. Run it "
-           "on an idle machine.\nExit code: 0 done, 1 crbeam gave a wrong answer or a run failed, 2 bad input.\n\n"
-        << parser.help();
+    std::cout << "Usage: ./dev bench [OPTIONS]\n\nTimes crbeam beside CSDP, SDPA and DSDP, and prints Markdown. Run it "
+                 "on an idle machine.\nExit code: 0 done, 1 an answer was not optimal or a run failed, 2 bad input.\n\n"
+              << parser.help();
     return 0;
   }
   std::vector<std::string> names;
@@ -92,7 +91,7 @@ int run(int count, char** words) {
     if (!only || *only == name) print(runner);
   }
   if (runner.failures() == 0) return 0;
-  std::cerr << "bench: crbeam's answer was not optimal in the " << runner.failures() << " cells marked as failed\n";
+  std::cerr << "bench: crbeam's answer was not optimal in " << runner.failures() << " cells, marked in bold\n";
   return 1;
 }
 

@@ -79,9 +79,8 @@ struct Timing {
 
 /// The median time, with whatever keeps it from being that of a certified optimum.
 inline std::string cell(const Measurement& m) {
-  if (m.wrong > 0) return concat("**failed on ", m.wrong, " draws**");
-  if (m.unproven == 0) return duration(m.seconds);
-  return concat(duration(m.seconds), " (", m.unproven, " `feasible`, gap ≤ ", brief(m.gap), ")");
+  const std::string time = m.wrong > 0 ? concat("**", m.wrong, " not optimal**") : duration(m.seconds);
+  return m.unproven == 0 ? time : concat(time, " (", m.unproven, " `feasible`, gap ≤ ", brief(m.gap), ")");
 }
 
 class Runner {
