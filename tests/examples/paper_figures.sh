@@ -28,21 +28,6 @@ draw() {
   fi
 }
 
-draw 2 plain
-every_row plain/fig2.csv 'v("mse_db_sdp") == "NaN" || (n("mse_db_sdp") - n("mse_db_closed_form"))^2 < 1e-10 &&
-                          (n("root_crb_deg_sdp") / n("root_crb_deg_closed_form") - 1)^2 < 1e-12'
-[[ $(grep -vc NaN plain/fig2.csv) -gt 10 ]] || fail 'fig2.csv has too few numerical points'
-
-draw 4 plain
-every_row plain/fig4.csv 'n("radar_snr_db") < -4 || (n("crb_min_rmse_deg") / n("crb_min_root_crb_deg") - 1)^2 < 0.09'
-OMP_NUM_THREADS=1 draw 4 alone
-cmp plain/fig4.csv alone/fig4.csv || fail 'the data depend on the number of threads'
-
-draw 5 plain
-every_row plain/fig5.csv 'n("crb_min_failed") + n("design1_failed") + n("design2_failed") == 0 &&
-                          (v("design2_median_root_crb_deg") == "NaN") == n("design2_infeasible") &&
-                          (n("design2_infeasible") || n("crb_min_median_root_crb_deg") < n("design2_median_root_crb_deg"))'
-
 odd=$'<"it\'s" `odd`\n1'
 draw 3 "$odd"
 every_row "./$odd/fig3.csv" 'n("angle_deg") != 0 || n("crb_min_gain_dbi") > n("design1_gain_dbi")'
@@ -66,3 +51,23 @@ for bad in --figure=8 --trials=0 --out=bare/fig3.csv; do
   message=$("$program" "$bad" 2>&1) || code=$?
   [[ $code == 2 && $message == *"${bad%=*} is"* ]] || fail "$bad is not refused: $message"
 done
+
+if grep -q __asan_init "$program"; then
+  echo 'skipping Figures 2, 4 and 5, which take many minutes under sanitizers'
+  exit 0
+fi
+
+draw 2 plain
+every_row plain/fig2.csv 'v("mse_db_sdp") == "NaN" || (n("mse_db_sdp") - n("mse_db_closed_form"))^2 < 1e-10 &&
+                          (n("root_crb_deg_sdp") / n("root_crb_deg_closed_form") - 1)^2 < 1e-12'
+[[ $(grep -vc NaN plain/fig2.csv) -gt 10 ]] || fail 'fig2.csv has too few numerical points'
+
+draw 4 plain
+every_row plain/fig4.csv 'n("radar_snr_db") < -4 || (n("crb_min_rmse_deg") / n("crb_min_root_crb_deg") - 1)^2 < 0.09'
+OMP_NUM_THREADS=1 draw 4 alone
+cmp plain/fig4.csv alone/fig4.csv || fail 'the data depend on the number of threads'
+
+draw 5 plain
+every_row plain/fig5.csv 'n("crb_min_failed") + n("design1_failed") + n("design2_failed") == 0 &&
+                          (v("design2_median_root_crb_deg") == "NaN") == n("design2_infeasible") &&
+                          (n("design2_infeasible") || n("crb_min_median_root_crb_deg") < n("design2_median_root_crb_deg"))'

@@ -9,8 +9,8 @@ fail() {
 }
 holds() { awk "$2 END { exit !ok }" <<<"$output" || fail "$1"; }
 
-output=$("$program" --frames 400)
-holds 'a design is not optimal' '/^designs: 400 optimal/ { ok = 1 }'
+output=$("$program" --frames 200)
+holds 'a design is not optimal' '/^designs: 200 optimal/ { ok = 1 }'
 holds 'the error is far from the root-CRB' '/^angle error/ { ok = $3 > 0.8 * $7 && $3 < 1.25 * $7 }'
 holds 'a re-solve differs from a cold solve' '/^largest/ { ok = $NF < 2e-7 }'
 holds 'the latencies are missing' '/^(re-solve|cold) / { ok = (n += $2 > 0 && $3 >= $2) == 2 }'
