@@ -82,6 +82,15 @@ class TrialMaker {
     return crbeam::correlated_channel(users, antennas(), random_.uniform(0.5, 0.99), random_);
   }
 
+  /// Users exactly in the nulls of a line array's beam on the target, and so of each other's.
+  void place_in_nulls(Eigen::MatrixXcd& channel) const {
+    for (Index k = 0; k < std::min(channel.rows(), antennas() - 1); ++k) {
+      const double sine = std::remainder(std::sin(angle_) + 2 * static_cast<double>(k + 1) / static_cast<double>(antennas()), 2);
+      const Eigen::VectorXcd path = crbeam::steering(trial_.radar.tx, std::asin(sine));
+      for (Index j = 0; j < antennas(); ++j) channel(k, j) = std::conj(path(j));
+    }
+  }
+
   void draw_users() {
     angle_ = random_.uniform(-1.4, 1.4);
     const Index most = std::min<Index>(antennas() + 2, 24);
@@ -89,6 +98,7 @@ class TrialMaker {
     Eigen::MatrixXcd channel = draw_channel(users);
     const bool has_twins = users >= 2 && chance(0.03);
     const bool is_on_target = users >= 1 && chance(0.03);
+    if (chance(0.03)) place_in_nulls(channel);
     const Eigen::VectorXcd towards_target = crbeam::steering(trial_.radar.tx, angle_);
 
     const double unit = decades(-15, 15);

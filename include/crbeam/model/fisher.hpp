@@ -27,6 +27,12 @@ std::vector<ComplexMatrix<T>> echo_derivatives(const ResponseModel<T>& model, co
   std::vector<ComplexMatrix<T>> echoes;
   for (const Parameter<T>& parameter : model.parameters) {
     echoes.push_back(times(parameter.rx_factor, adjoint_times(parameter.tx_factor, beams)));
+    // What is left in an exact null is rounding, and must not pass for a signal.
+    T terms = 0;
+    for (Index j = 0; j < parameter.tx_factor.cols(); ++j) {
+      terms += norm(column(parameter.rx_factor, j)) * norm(column(parameter.tx_factor, j));
+    }
+    if (norm(echoes.back()) < 30 * epsilon<T> * terms * norm(beams)) fill(echoes.back(), 0);
   }
   return echoes;
 }

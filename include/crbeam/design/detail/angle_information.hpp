@@ -51,10 +51,11 @@ class AngleInformation {
     return -dot(column(amplitudes, 0), column(amplitudes, 1)) / squared_norm(column(amplitudes, 0));
   }
 
-  /// The bracket above, from the same amplitudes.
-  [[nodiscard]] T of(const ComplexMatrix<T>& amplitudes) const {
+  /// The bracket above, from the same amplitudes of beams that will be rounded to `rounding`.
+  [[nodiscard]] T of(const ComplexMatrix<T>& amplitudes, T rounding) const {
     const T echo = squared_norm(column(amplitudes, 0));
-    if (!(echo > 0)) return 0;
+    // In a null as deep as this, rounding would decide how the echo's signal lies to the one along d.
+    if (!(echo > std::max(500 * epsilon<T>, 10000 * rounding * rounding))) return 0;
     if (amplitudes.rows() == 1) return rx_gain * echo;
     const Complex<T> beta = best_beta(amplitudes);
     T tilted = 0;

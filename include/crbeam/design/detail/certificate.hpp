@@ -32,14 +32,14 @@ class Certificate {
     const T offset = write_plane(slope_, factor_, problem, dual);
     const T cost = make_feasible(problem, dual);
     // Outside the subspace B = mu - root_outside^2. It keeps a little room for the users' rounding that reaches there.
-    dual.root_outside = problem.outside() > 0 ? std::sqrt(dual.power) * (1 - std::sqrt(epsilon<T>) / 30) : 0;
+    dual.root_outside = problem.outside() > 0 ? std::sqrt(dual.power) * (1 - 30000 * epsilon<T>) : 0;
     return {offset + 2 * problem.outside() * dual.root_outside, cost};
   }
 
-  /// Whether the multipliers, with no objective, show that the constraints contradict each other.
-  bool refutes(const ReducedProblem<T>& problem, ReducedDual<T>& dual) {
+  /// The same for F = 0. A negative cost then shows that the constraints contradict each other.
+  T cost_without_objective(const ReducedProblem<T>& problem, ReducedDual<T>& dual) {
     set_zero(slope_, problem.dimension(), problem.dimension());
-    return make_feasible(problem, dual) < 0;
+    return make_feasible(problem, dual);
   }
 
  private:

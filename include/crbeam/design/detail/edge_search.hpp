@@ -37,6 +37,7 @@ class EdgeSearch {
     }
     narrow();
     // Between the last miss and the edge the CRB may lie within its own gap of the limit. Step out until it does not.
+    options_.tolerance = std::max(tolerance_ / 1000, 2 * epsilon<T>);
     for (T width = T(0.9) * tolerance_; width < 1 && !is_within(width); width *= 4) {
       const T setting = met_->setting * std::exp(harder_ * width);
       if (is_refuted(solve_(solver_, setting, options_))) refuted_ = setting;

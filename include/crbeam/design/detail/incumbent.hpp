@@ -60,7 +60,7 @@ class Incumbent {
   T evaluate(const ReducedProblem<T>& problem, const ReducedBeams<T>& beams) {
     if (problem.objective == Objective::angle) {
       adjoint_multiply(product_, beams.columns, problem.sensing);
-      return 1 / problem.angle.of(product_);
+      return 1 / problem.angle.of(product_, problem.rounding);
     }
     if (problem.objective == Objective::response) {
       set_adjoint(product_, beams.columns);
@@ -123,11 +123,15 @@ class Incumbent {
   /// A bound that holds by a theorem, and only for the streams allowed.
   void offer_theorem_bound(T bound) { theorem_bound_ = bound; }
 
-  /// Keeps the multipliers as the dual point if they prove the constraints contradictory.
-  bool accepts_refutation(const ReducedProblem<T>& problem, ReducedDual<T>& dual) {
-    if (!certificate_.refutes(problem, dual)) return false;
+  /// Returns the factor by which the multipliers show the budget and the antennas' limits to be too small, and keeps
+  /// them as the dual point. NaN if they show no such thing.
+  T offer_refutation(const ReducedProblem<T>& problem, ReducedDual<T>& dual) {
+    const T cost = certificate_.cost_without_objective(problem, dual);
+    if (!(cost < 0)) return not_a_number<T>;
     dual_ = dual;
-    return true;
+    const T supply = dual.power + dot(head(problem.side_limit, problem.antenna_limits),
+                                      tail(dual.multipliers, problem.side_count()));
+    return 1 - cost / supply;
   }
 
  private:

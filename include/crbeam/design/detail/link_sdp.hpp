@@ -24,7 +24,8 @@ class LinkSdp {
     for (Index k = 0; k < streams; ++k) streams_.push_back(sdp.add_hermitian(problem.dimension()));
     const sdp::Block slacks = sdp.add_nonnegative(problem.probes.cols() + 1);
 
-    // Every row reads "... - slack = right side", which makes its multiplier nonnegative.
+    // Every row reads "... - slack = right side", which makes its multiplier nonnegative. The slack has the
+    // row's own size, or it would drown a scaled probe.
     for (Index c = 0; c < problem.probes.cols(); ++c) {
       const bool is_user = c < users;
       rows_.push_back(sdp.add_constraint(is_user ? problem.noise(c) : -problem.side_limit(c - users)));
@@ -34,7 +35,7 @@ class LinkSdp {
         const T weight = is_user && k == c ? 1 / problem.min_sinr(c) : interference;
         add_factor(rows_.back(), streams_[k], probe, weight);
       }
-      sdp.add_entry(rows_.back(), slacks, c, -1);
+      sdp.add_entry(rows_.back(), slacks, c, -squared_norm(probe));
     }
     rows_.push_back(sdp.add_constraint(-1));
     for (Index i = 0; i < problem.dimension(); ++i) add_entry(power_row(), i, i, -1);

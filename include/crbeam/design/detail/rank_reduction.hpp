@@ -45,7 +45,50 @@ class RankReduction {
     return streams_;
   }
 
+  /// The other way: each surplus column x joins all streams at once, as W + x z^T with a unit z. R then gains x x^H,
+  /// and cross terms that are linear in z. This is the way where no user hears x, so that it is nobody's to host.
+  ComplexMatrix<T> spread() {
+    const Index streams = problem_.max_streams;
+    assign(streams_, columns(beams_, 0, streams));
+    for (Index j = streams; j < beams_.cols(); ++j) {
+      const ComplexMatrix<T> surplus = copy_of(column(beams_, j));
+      const HermitianEigen<T> harm(cross_term_gram(surplus));
+      for (Index k = 0; k < streams; ++k) {
+        const Complex<T> share(harm.vectors()(k, 0).real(), harm.vectors()(streams + k, 0).real());
+        add_multiple(column(streams_, k), share, surplus);
+      }
+    }
+    return streams_;
+  }
+
  private:
+  /// The sum of the squared, relative changes that the cross terms make, as a form in (Re z, Im z).
+  [[nodiscard]] ComplexMatrix<T> cross_term_gram(const ComplexMatrix<T>& surplus) const {
+    const Index streams = streams_.cols();
+    ComplexMatrix<T> changes(2 * streams, problem_.probes.cols() + 1 + static_cast<Index>(held_.size()));
+    Index next = 0;
+    const auto add_change = [&](ComplexMatrix<T> matrix, T size, Index user) {
+      make_hermitian(matrix);
+      const ComplexMatrix<T> overlaps = adjoint_times(streams_, times(matrix, surplus));
+      for (Index k = 0; k < streams; ++k) {
+        const T weight = (k == user ? -1 / problem_.min_sinr(k) : 1) / (size > 0 ? size : 1);
+        changes(k, next) = weight * overlaps(k, 0).real();
+        changes(streams + k, next) = -weight * overlaps(k, 0).imag();
+      }
+      ++next;
+    };
+    for (Index c = 0; c < problem_.probes.cols(); ++c) {
+      const ComplexMatrix<T> probe = copy_of(column(problem_.probes, c));
+      const bool is_user = c < problem_.user_count();
+      const T level = is_user ? abs2(dot(probe, column(streams_, c))) / problem_.min_sinr(c)
+                              : std::abs(problem_.side_limit(c - problem_.user_count()));
+      add_change(times_adjoint(probe, probe), level, is_user ? c : -1);
+    }
+    add_change(identity(surplus.rows(), T(1)), 1, -1);
+    for (const ComplexMatrix<T>& matrix : held_) add_change(matrix, norm(matrix), -1);
+    return times_adjoint(changes, changes);
+  }
+
   /// The CRB equals its tangent plane for as long as the plane stays tangent, and that is linear in R.
   void hold_tangency(const ReducedDual<T>& plane) {
     if (problem_.objective == Objective::angle) {

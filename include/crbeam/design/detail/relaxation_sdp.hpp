@@ -78,7 +78,7 @@ class RelaxationSdp {
   /// Proposition 1. The 2 x 2 block holds d^H R a and a^H R a, so that its first entry is the Schur complement's loss.
   void add_angle(const ReducedProblem<T>& problem, const ReducedBeams<T>& reference) {
     sdp::Problem<T>& sdp = link_.sdp;
-    unit_ = problem.angle.of(adjoint_times(reference.columns, problem.sensing));
+    unit_ = std::max(problem.angle.of(adjoint_times(reference.columns, problem.sensing), 0), epsilon<T>);
     const ComplexMatrix<T> a = copy_of(column(problem.sensing, 0));
     ComplexMatrix<T> d = copy_of(column(problem.sensing, 1));
     scale(d, std::sqrt(problem.angle.tx_gain));

@@ -11,7 +11,8 @@
 
 namespace crbeam::detail {
 
-/// Whether constraints that hold with room to spare are also pulled to equality.
+/// `tight` also pulls to equality the constraints that bind at the optimum: the SINRs, the power, and any other that
+/// all but binds. Room left in one of those would cost the CRB to first order.
 enum class Fit { loose, tight };
 
 /// Gauss-Newton steps: the smallest change of the beams that meets the linearised constraints. Adjusting only the
@@ -23,10 +24,11 @@ class Repair {
   bool run(const ReducedProblem<T>& problem, ReducedBeams<T>& beams, Fit fit) {
     const T accuracy = std::pow(epsilon<T>, T(0.7));
     has_outside_ = problem.outside() > 0;
+    fit_ = fit;
     T violation = measure(problem, beams);
-    bool must_move = fit == Fit::tight && excess_ > accuracy;
+    bool must_move = excess_ > accuracy;
     for (int step = 0; step < max_steps && (must_move || violation > accuracy); ++step) {
-      if (!move(problem, beams.columns, fit)) return false;
+      if (!move(problem, beams.columns)) return false;
       const T previous = violation;
       violation = measure(problem, beams);
       if (violation > previous / 2 && violation < 10 * accuracy) break;  // Only rounding is left.
@@ -70,18 +72,22 @@ class Repair {
     slack_(probes) = 1 - power;
 
     excess_ = 0;
+    is_pinned_.resize(probes + 1);
     for (Index c = 0; c <= probes; ++c) {
       if (c >= users) violation = std::max(violation, -slack_(c) / level_(c));
-      if (c < probes || !has_outside_) excess_ = std::max(excess_, slack_(c) / level_(c));
+      const bool always_binds = c < users || (c == probes && problem.antenna_limits == 0);
+      is_pinned_[c] =
+          fit_ == Fit::tight && !(c == probes && has_outside_) && (always_binds || slack_(c) < T(1e-4) * level_(c));
+      if (is_pinned_[c]) excess_ = std::max(excess_, slack_(c) / level_(c));
     }
     return all_finite(slack_) ? violation : infinity<T>;
   }
 
-  bool move(const ReducedProblem<T>& problem, ComplexMatrix<T>& beams, Fit fit) {
+  bool move(const ReducedProblem<T>& problem, ComplexMatrix<T>& beams) {
     // The antennas' limits can add up to the budget, which makes their gradients dependent.
     damping_ = problem.antenna_limits > 0 ? 30 * epsilon<T> : 0;
     form_gram(problem, beams);
-    if (!find_multipliers(fit)) return false;
+    if (!find_multipliers()) return false;
     const Index probes = problem.probes.cols();
     for (Index c = 0; c < probes; ++c) scale_row(gradients_, c, multipliers_(c));
     multiply(change_, problem.probes, gradients_);
@@ -106,17 +112,17 @@ class Repair {
   }
 
   /// Multipliers y >= 0 with 2 gram y + slack >= 0 and complementary to it, by pivoting on which constraints bind.
-  bool find_multipliers(Fit fit) {
+  bool find_multipliers() {
     const Index count = slack_.size();
     binds_.resize(count);
-    for (Index c = 0; c < count; ++c) binds_[c] = fit == Fit::tight || slack_(c) < 0;
-    if (has_outside_) binds_.back() = slack_(count - 1) < 0;
+    for (Index c = 0; c < count; ++c) binds_[c] = is_pinned_[c] || slack_(c) < 0;
     for (Index round = 0; round < 10 + 3 * count; ++round) {
       if (!solve_binding()) return false;
-      if (fit == Fit::tight) return true;
+
       bool settled = true;
       // Switching all at once is fast but can cycle; switching only the first cannot.
       for (Index c = 0; c < count && (settled || round < 10); ++c) {
+        if (is_pinned_[c]) continue;
         const T left = slack_(c) + 2 * dot(column(gram_, c), multipliers_);
         if (binds_[c] ? multipliers_(c) >= 0 : left >= -100 * epsilon<T> * level_(c)) continue;
         binds_[c] = !binds_[c];
@@ -162,12 +168,13 @@ class Repair {
   static constexpr int max_steps = 30;
 
   Vector<T> slack_, level_, multipliers_;
-  /// The largest relative slack.
+  /// The largest relative slack of a pinned constraint.
   T excess_ = 0;
   T damping_ = 0;
   /// Whether directions outside the subspace take whatever power is left.
   bool has_outside_ = false;
-  std::vector<char> binds_;
+  Fit fit_ = Fit::loose;
+  std::vector<char> is_pinned_, binds_;
   ComplexMatrix<T> gradients_, probe_products_, row_products_, change_;
   Matrix<T> gram_;
   ScaledLu<T> lu_;

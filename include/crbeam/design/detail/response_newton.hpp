@@ -40,9 +40,10 @@ class ResponseNewton {
     add_to_diagonal(at_.covariance, probing + spare / 2);
 
     const T price = size + 1 / (inside * inside);
-    set_constant(at_.prices, 1 + problem.side_count(), price / 10);
+    set_constant(at_.prices, 1 + problem.side_count(), T(0.1) / (inside * inside));
     set_constant(at_.rooms, 1 + problem.side_count(), spare * antennas / 100);
-    at_.prices(0) = price;
+    // The antennas' prices together do what that of the power does, so they share its part.
+    fill(head(at_.prices, 1 + problem.antenna_limits), problem.antenna_limits > 0 ? price / 2 : price);
     for (Index j = 0; j < problem.side_count(); ++j) at_.rooms(1 + j) = std::abs(problem.side_limit(j)) / 10;
     return begin(problem, T(0.3));
   }
@@ -117,7 +118,7 @@ class ResponseNewton {
 
     assign(beams_.columns, at_.beams);
     beams_.outside_power = outside_power(problem);
-    incumbent.offer(problem, beams_, at_.probing, problem.side_count() == 0 ? Fit::tight : Fit::loose);
+    incumbent.offer(problem, beams_, at_.probing, Fit::tight);
   }
 
  private:

@@ -72,11 +72,19 @@ void offer_relaxation(const ReducedProblem<T>& problem, const ReducedBeams<T>& r
   offer_covariances(problem, relaxation.covariances(solution), relaxation.outside_power(solution), incumbent);
 }
 
-/// The least factor on the budget and the antennas' limits at which every constraint can hold. Returns it if the dual
-/// point proves it above one, and NaN otherwise, after offering the beams.
+/// What a program says of the least factor on the budget and the antennas' limits at which every constraint can hold.
 template <class T>
-T prove_infeasible(const ReducedProblem<T>& problem, const LeastPower<T>& least_power, T exponent, Budget& budget,
-                   Incumbent<T>& incumbent) {
+struct LeastBudget {
+  /// A lower bound that a checked dual point puts above one; otherwise NaN.
+  T proven = not_a_number<T>;
+  /// Whether the program reached its optimum.
+  bool is_exact = false;
+};
+
+/// Offers the beams if the factor is not shown to exceed one.
+template <class T>
+LeastBudget<T> find_least_budget(const ReducedProblem<T>& problem, const LeastPower<T>& least_power, T exponent,
+                                 Budget& budget, Incumbent<T>& incumbent) {
   T unit = std::max(least_power.power(), T(1));
   for (const T limit : entries(problem.side_limit)) unit = std::max(unit, -limit);
   Vector<T> scaling = stream_scaling(problem, least_power.uplink(), exponent);
@@ -95,11 +103,12 @@ T prove_infeasible(const ReducedProblem<T>& problem, const LeastPower<T>& least_
     scale_limit(link.row(problem.user_count() + i), problem.side_limit(i));
 
   const sdp::Solution<T> solution = solve_within(link.sdp, incumbent.tolerance() / 300, budget);
-  if (!all_finite(solution.y)) return not_a_number<T>;
+  if (!all_finite(solution.y)) return {};
   ReducedDual<T> dual = link.multipliers(solution, unit);
-  if (incumbent.accepts_refutation(problem, dual)) return unit * solution.dual_objective;
-  offer_covariances(problem, link.covariances(solution), T(0), incumbent);
-  return not_a_number<T>;
+  const T proven = incumbent.offer_refutation(problem, dual);
+  if (std::isnan(proven)) offer_covariances(problem, link.covariances(solution), T(0), incumbent);
+  const bool converged = solution.status == sdp::Status::optimal || solution.status == sdp::Status::near_optimal;
+  return {proven, converged && proven > (1 - T(1e-6)) * unit * solution.primal_objective};
 }
 
 }  // namespace crbeam::detail

@@ -13,8 +13,10 @@
 #include <crbeam/design/detail/stream_limit.hpp>
 #include <crbeam/design/options.hpp>
 
+#include <array>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 namespace crbeam::detail {
 
@@ -29,6 +31,7 @@ class Search {
     budget_ = Budget(options.max_iterations, options.time_limit);
     method_ = options.method;
     needed_power_ = not_a_number<T>;
+    has_tried_refuting_ = false;
     reducer_.reduce(link, radar, target, options);
     require_applicable();
     incumbent_.reset(options.tolerance);
@@ -101,7 +104,6 @@ class Search {
 
   /// The SINR targets alone need more than the budget.
   void refute() {
-    if (problem().side_count() > 0 && std::isfinite(least_power_.power())) return refute_with_sides();
     ReducedDual<T> dual;
     set_constant(dual.multipliers, problem().probes.cols(), 0);
     if (!all_finite(problem().noise)) {
@@ -110,13 +112,17 @@ class Search {
     }
     least_power_.write_infeasibility_multipliers(dual.multipliers, problem());
     dual.power = 1;
-    if (incumbent_.accepts_refutation(problem(), dual)) needed_power_ = least_power_.power();
+    if (incumbent_.offer_refutation(problem(), dual) > 1) needed_power_ = least_power_.power();
+    if (problem().side_count() > 0 && std::isfinite(least_power_.power())) refute_with_sides();
   }
 
   void refute_with_sides() {
-    for (const T exponent : scaling_exponents) {
-      if (is_infeasible() || has_beams() || budget_.is_spent()) return;
-      needed_power_ = prove_infeasible(problem(), least_power_, exponent, budget_, incumbent_);
+    if (std::exchange(has_tried_refuting_, true)) return;
+    for (const T exponent : scaling_exponents()) {
+      if (has_beams() || budget_.is_spent()) return;
+      const LeastBudget<T> least = find_least_budget(problem(), least_power_, exponent, budget_, incumbent_);
+      needed_power_ = std::fmax(needed_power_, least.proven);
+      if (least.is_exact) return;
     }
   }
 
@@ -173,10 +179,10 @@ class Search {
         method_ == Method::automatic && suits_dual_newton() && (size.rows > 2500 || size.entries > 500'000);
     if (!skips) size.require_within_limits();
     if (problem().objective == Objective::response && problem().side_count() > 0) refute_with_sides();
-    for (const T exponent : scaling_exponents) {
+    for (const T exponent : scaling_exponents()) {
       if (skips || is_infeasible() || incumbent_.solves_relaxation() || budget_.is_spent()) return;
       const Vector<T> scaling = stream_scaling(problem(), least_power_.uplink(), exponent);
-      const bool has_near_miss = exponent != scaling_exponents[0] && incumbent_.best().value < 2 * incumbent_.bound();
+      const bool has_near_miss = exponent != scaling_exponents()[0] && incumbent_.best().value < 2 * incumbent_.bound();
       const ReducedBeams<T> reference =
           has_near_miss ? incumbent_.best().beams : evenly_spread(problem(), least_power_);
       offer_relaxation(problem(), reference, scaling, budget_, incumbent_);
@@ -223,13 +229,17 @@ class Search {
   [[nodiscard]] bool has_beams() const { return incumbent_.best().exists || incumbent_.too_many_streams().exists; }
 
   /// No one scaling of the covariances suits every scenario, so they are tried in turn.
-  static constexpr T scaling_exponents[] = {T(0.25), T(0.5), T(0)};
+  [[nodiscard]] std::array<T, 3> scaling_exponents() const {
+    if (largest(least_power_.uplink()) > T(1e8)) return {T(0.5), T(0.25), T(0)};
+    return {T(0.25), T(0.5), T(0)};
+  }
 
   Reducer<T> reducer_;
   Budget budget_;
   Method method_ = Method::automatic;
   Incumbent<T> incumbent_;
   T needed_power_ = not_a_number<T>;
+  bool has_tried_refuting_ = false;
   /// The objective whose Newton method holds a solution.
   std::optional<Objective> warm_;
 

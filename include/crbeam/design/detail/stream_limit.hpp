@@ -78,6 +78,8 @@ void offer_rank_reduction(const ReducedProblem<T>& problem, Incumbent<T>& incumb
       if (incumbent.is_optimal()) return;
     }
   }
+  ReducedBeams<T> spread{reduction.spread()};
+  incumbent.offer(problem, spread);
 }
 
 /// Climbs from the best beams so far, and from other ways to mix the surplus columns into the streams.
