@@ -77,8 +77,8 @@ std::string panel_commands(const Sweep& sweep, int p) {
                    " dashtype solid linewidth 1 fill solid notitle, \\\n     ", at, all, ":(count", all,
                    ") with labels offset 0, 0.5 font \",10\" notitle, \\\n     ");
   }
-  return concat("\npanel = ", value, "\nset lmargin at screen ", 0.075 + 0.47 * p, "\nset rmargin at screen ",
-                0.515 + 0.47 * p, "\nset title \"", by_sinr ? concat("SINR ", value, " dB") : concat("K = ", value),
+  return concat("\npanel = ", value, "\nset lmargin at screen ", 0.095 + 0.46 * p, "\nset rmargin at screen ",
+                0.525 + 0.46 * p, "\nset title \"", by_sinr ? concat("SINR ", value, " dB") : concat("K = ", value),
                 "\" offset 0, -0.6\neval upper\n",
                 p == 0 ? "set ylabel " + gnuplot::quote(sweep.y_label) : "unset ylabel; set format y \"\"", "\nplot ",
                 curves, "radar_only with lines linestyle 6 title \"Radar only\"\neval lower\n",

@@ -58,7 +58,7 @@ class Reducer {
     // many rows in the relaxation stay in one corner of each block.
     set_constant(priorities_, vectors_.cols(), models_.empty() ? T(1e-6) : T(1e12));
     fill(head(priorities_, problem_.probe_norms.size()), T(1e-6));
-    fill(head(priorities_, problem_.user_count()), 1);
+    for (Index k = 0; k < problem_.user_count(); ++k) priorities_(k) = 1 + problem_.min_sinr(k);
     project();
   }
 

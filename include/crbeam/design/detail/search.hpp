@@ -95,7 +95,13 @@ class Search {
   void find_least_power() {
     using Accuracy = typename LeastPower<T>::Accuracy;
     least_power_.solve(problem());
-    const bool is_steep = largest(least_power_.uplink()) > T(1e4);
+    // The first basis took the SINR targets for the uplink powers, and put a Fisher matrix's targets before the users.
+    const bool has_users_first = problem().objective != Objective::fisher;
+    bool is_steep = false;
+    for (Index k = 0; k < problem().user_count(); ++k) {
+      const T foreseen = has_users_first ? std::max(T(1e4), 30 * problem().min_sinr(k)) : T(1e4);
+      is_steep = is_steep || least_power_.uplink()(k) > foreseen;
+    }
     if (!is_steep || !all_finite(least_power_.uplink())) return;
     reducer_.grade(least_power_.uplink());
     incumbent_.reset(incumbent_.tolerance());
