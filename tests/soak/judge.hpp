@@ -69,13 +69,15 @@ class Judge {
     }
     if (!(total <= link_.power_budget * (1 + allowance))) return "over the budget";
     for (const Numbers& direction : directions_) {
-      if (!(power_towards(direction) >= trial_.options.min_target_gain * (1 - allowance))) return "under the gain floor";
+      if (!(power_towards(direction) >= trial_.options.min_target_gain * (1 - allowance)))
+        return "under the gain floor";
     }
     return "";
   }
 
   [[nodiscard]] Real response_scale() const {
-    return trial_.radar.noise_power * static_cast<Real>(trial_.radar.rx.size()) / static_cast<Real>(trial_.radar.frame_length);
+    return trial_.radar.noise_power * static_cast<Real>(trial_.radar.rx.size()) /
+           static_cast<Real>(trial_.radar.frame_length);
   }
 
   [[nodiscard]] Real crb_of(const Table& beams) const {
@@ -88,13 +90,15 @@ class Judge {
       for (std::size_t s = 0; s < beams.size(); ++s) rows[i][s] = beams[s][i];
     }
     return response_scale() * weighted_inverse_trace(gram_factor(rows), std::vector<Real>(antennas(), 1));
-}
+  }
 
   [[nodiscard]] std::string fault_of_figures() const {
     const Real crb = crb_of(beams_);
     if (std::isinf(design_.crb)) {
       if (design_.status == crbeam::Status::optimal) return "optimal with an infinite CRB";
-      return crb > 1e9L * design_.crb_with_probing || std::isinf(crb) ? "" : "an infinite CRB from beams that give a finite one";
+      return crb > 1e9L * design_.crb_with_probing || std::isinf(crb)
+                 ? ""
+                 : "an infinite CRB from beams that give a finite one";
     }
     if (!(std::abs(design_.crb / crb - 1) <= rounding)) return "the beams give another CRB";
     if (design_.crb_lower_bound > 0) {
@@ -112,13 +116,18 @@ class Judge {
     const Real gain = inner(users_[0], users_[0]).real();
     const auto nt = static_cast<Real>(antennas());
     const Real apart = std::acos(std::min(Real(1), std::sqrt(power_of(inner(users_[0], a)) / (gain * nt))));
-    const Real needed = link_.min_sinr[0] * (link_.noise_power[0] / (link_.power_budget * gain));
+    Real antenna_total = link_.antenna_power_limit.is_set() ? 0 : INFINITY;
+    for (Index i = 0; i < link_.channel.cols() && std::isfinite(antenna_total); ++i)
+      antenna_total += link_.antenna_power_limit[i];
+    const Real power = std::min<Real>(link_.power_budget, antenna_total);
+    const Real needed = link_.min_sinr[0] * (link_.noise_power[0] / (power * gain));
     const Real miss = std::max(Real(0), apart - std::acos(std::min(Real(1), std::sqrt(needed))));
-    return crb_of({a}) * nt / (link_.power_budget * std::cos(miss) * std::cos(miss));
+    return crb_of({a}) * nt / (power * std::cos(miss) * std::cos(miss));
   }
 
   [[nodiscard]] std::string fault_of_refutation() const {
-    if (design_.has_beams() || !(design_.min_power > link_.power_budget)) return "infeasible, with beams or within budget";
+    if (design_.has_beams() || !(design_.min_power > link_.power_budget))
+      return "infeasible, with beams or within budget";
     Real noise_value = 0;
     for (Index k = 0; k < design_.dual.sinr.size(); ++k) noise_value += design_.dual.sinr(k) * link_.noise_power[k];
     const Real slack = rounding * (noise_value + design_.dual.power * link_.power_budget + antenna_value());
@@ -127,7 +136,8 @@ class Judge {
 
   [[nodiscard]] Real antenna_value() const {
     Real value = 0;
-    for (Index i = 0; i < design_.dual.antenna_power.size(); ++i) value += design_.dual.antenna_power(i) * link_.antenna_power_limit[i];
+    for (Index i = 0; i < design_.dual.antenna_power.size(); ++i)
+      value += design_.dual.antenna_power(i) * link_.antenna_power_limit[i];
     return value;
   }
 
@@ -159,7 +169,7 @@ class Judge {
       Numbers image = shaped[j];
       for (Number& entry : image) entry *= 2 * outside;
       for (std::size_t k = 0; k < basis.size(); ++k) add_multiple(image, inner(basis[k], shaped[j]), shaped[k]);
-      matrix.add( -1, image, basis[j]);
+      matrix.add(-1, image, basis[j]);
       trace += inner(basis[j], shaped[j]).real();
     }
     matrix.add_identity(-outside * outside);
@@ -172,11 +182,11 @@ class Judge {
     Table heavy(users_.size(), Numbers(antennas()));
     for (Index k = 0; k < user_count(); ++k) add_multiple(heavy[k], std::sqrt(std::abs(dual.sinr(k))), users_[k]);
     GradedMatrix matrix(antennas(), heavy);
-    Real bound = subtract_plane(matrix) - static_cast<Real>(dual.power) * link_.power_budget ;
- bool is_feasible = dual.power >= 0;
+    Real bound = subtract_plane(matrix) - static_cast<Real>(dual.power) * link_.power_budget;
+    bool is_feasible = dual.power >= 0;
     matrix.add_identity(dual.power + slack / link_.power_budget);
-const auto add_constraint = [&](Real multiplier, Real sign, const Numbers& vector, Real right_side) {
-      matrix.add( sign * multiplier, vector, vector);
+    const auto add_constraint = [&](Real multiplier, Real sign, const Numbers& vector, Real right_side) {
+      matrix.add(sign * multiplier, vector, vector);
       bound += multiplier * right_side;
       is_feasible = is_feasible && multiplier >= 0;
     };

@@ -63,7 +63,8 @@ class GradedMatrix {
     while (mirrors_.size() < std::min(order, heavy.size())) {
       const std::size_t done = mirrors_.size();
       const auto rest = [&](const Numbers& x) { return inner(&x[done], &x[done], order - done).real(); };
-      Numbers mirror = *std::max_element(heavy.begin(), heavy.end(), [&](auto& x, auto& y) { return rest(x) < rest(y); });
+      Numbers mirror =
+          *std::max_element(heavy.begin(), heavy.end(), [&](auto& x, auto& y) { return rest(x) < rest(y); });
       if (rest(mirror) == 0) break;
       std::fill_n(mirror.begin(), done, 0);
       mirror[done] += std::polar(std::sqrt(rest(mirror)), std::arg(mirror[done]));
@@ -149,7 +150,8 @@ inline Place place_of(const crbeam::PointTarget<double>& target) {
 }
 
 inline Real phase_at(const Eigen::MatrixXd& positions, crbeam::Index element, const Place& place) {
-  const Real towards[] = {std::cos(place[1]) * std::sin(place[0]), std::sin(place[1]), std::cos(place[1]) * std::cos(place[0])};
+  const Real towards[] = {std::cos(place[1]) * std::sin(place[0]), std::sin(place[1]),
+                          std::cos(place[1]) * std::cos(place[0])};
   Real ahead = 0;
   Real squared_distance = 0;
   for (int axis = 0; axis < 3; ++axis) {
@@ -201,7 +203,8 @@ struct Derivatives {
       };
       add_coordinate(0, target.angle_weight);
       if (target.elevation && !target.elevation_known) add_coordinate(1, target.elevation_weight);
-      if (target.range && !target.range_known) add_coordinate(2, target.range_weight.value_or(1 / (place[2] * place[2])));
+      if (target.range && !target.range_known)
+        add_coordinate(2, target.range_weight.value_or(1 / (place[2] * place[2])));
       for (const Number part : {Number(1), Number(0, 1)}) {
         terms.push_back({weights.size(), part, b, a});
         weights.push_back(0);
@@ -230,19 +233,35 @@ struct Derivatives {
     return factorize(fisher) ? weighted_inverse_trace(fisher, weights) : INFINITY;
   }
 
+  [[nodiscard]] Table receive_basis() const {
+    Table basis;
+    for (const Term& term : terms) {
+      Numbers rest = term.rx;
+      for (int pass = 0; pass < 2; ++pass) {
+        for (const Numbers& known : basis) add_multiple(rest, -inner(known, rest), known);
+      }
+      const Real power = inner(rest, rest).real();
+      if (power <= 1e-32L * inner(term.rx, term.rx).real()) continue;
+      for (Number& value : rest) value /= std::sqrt(power);
+      basis.push_back(rest);
+    }
+    return basis;
+  }
+
   /// Takes share * F from the matrix, where tr(F R) = tr(Y^T J Y). Returns the plane's offset.
   Real subtract_plane(GradedMatrix& matrix, const Eigen::MatrixXd& combiner, Real share) const {
     const auto entry = [&](std::size_t i, std::size_t j) -> Real {
       return combiner(static_cast<crbeam::Index>(i), static_cast<crbeam::Index>(j));
     };
-    for (const Term& p : terms) {
-      Numbers partner(p.tx.size());
-      for (const Term& q : terms) {
-        Real overlap = 0;
-        for (std::size_t j = 0; j < weights.size(); ++j) overlap += entry(p.parameter, j) * entry(q.parameter, j);
-        add_multiple(partner, std::conj(overlap * coupling(p, q)), q.tx);
+    // Each column of Y mixes the derivatives into one matrix. Its rows, in a basis of the receive vectors, are F's
+    // factors.
+    for (const Numbers& row : receive_basis()) {
+      for (std::size_t j = 0; j < weights.size(); ++j) {
+        Numbers factor(terms[0].tx.size());
+        for (const Term& p : terms)
+          add_multiple(factor, std::conj(entry(p.parameter, j) * p.factor * inner(row, p.rx)), p.tx);
+        if (inner(factor, factor).real() > 0) matrix.add(-share * scale, factor, factor);
       }
-      matrix.add( -share, p.tx, partner);
     }
     Real offset = 0;
     for (std::size_t i = 0; i < weights.size(); ++i) offset += 2 * share * std::sqrt(weights[i]) * entry(i, i);

@@ -118,7 +118,9 @@ struct Tally {
   }
 
   /// No wrong answer, and at least 99.99% certified where probing is allowed.
-  [[nodiscard]] bool passes() const { return all.wrong == 0 && with_probing.uncertified() * 10000 <= with_probing.trials; }
+  [[nodiscard]] bool passes() const {
+    return all.wrong == 0 && with_probing.uncertified() * 10000 <= with_probing.trials;
+  }
 };
 
 }  // namespace soak

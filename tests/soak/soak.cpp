@@ -10,12 +10,13 @@ namespace {
 
 void print_trial(long index, const soak::Trial& trial, const soak::Outcome& outcome) {
   std::printf("trial %ld (%s; Nt %td, Nr %td, K %td): %s, gap %.1e, %d iterations. %s\n", index, outcome.group.c_str(),
-              trial.radar.tx.size(), trial.radar.rx.size(), trial.link.channel.rows(), crbeam::to_string(outcome.status),
-              outcome.gap, outcome.iterations, outcome.fault.c_str());
+              trial.radar.tx.size(), trial.radar.rx.size(), trial.link.channel.rows(),
+              crbeam::to_string(outcome.status), outcome.gap, outcome.iterations, outcome.fault.c_str());
 }
 
 void print_tally(const soak::Tally& tally) {
-  std::printf("\n%-26s %8s %8s %10s %11s %9s %6s\n", "", "trials", "optimal", "infeasible", "uncertified", "fell back", "wrong");
+  std::printf("\n%-26s %8s %8s %10s %11s %9s %6s\n", "", "trials", "optimal", "infeasible", "uncertified", "fell back",
+              "wrong");
   const auto print_row = [](const char* name, const soak::Counts& counts) {
     std::printf("%-26s %8ld %8ld %10ld %11ld %9ld %6ld\n", name, counts.trials, counts.optimal, counts.infeasible,
                 counts.uncertified(), counts.fell_back, counts.wrong);

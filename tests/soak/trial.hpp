@@ -53,15 +53,16 @@ class TrialMaker {
   void draw_arrays() {
     using Array = crbeam::Array<double>;
     crbeam::Radar<double>& radar = trial_.radar;
-    const auto nt = static_cast<Index>(trial_.has_options ? integer(4, 16) : std::lround(2 * std::pow(64, random_.uniform())));
+    const auto nt =
+        static_cast<Index>(trial_.has_options ? integer(4, 16) : std::lround(2 * std::pow(64, random_.uniform())));
     const Index receivers[] = {nt + 4, nt, integer(1, nt), integer(nt, 2 * nt)};
-    const Index nr = std::max<Index>(receivers[integer(0, 3)], trial_.has_options ? 4 : 1);
+    const Index nr = std::max<Index>(receivers[integer(0, 3)], trial_.has_options ? 8 : 1);
     radar.tx = Array::ula(nt);
     radar.rx = Array::ula(nr);
     is_planar_ = trial_.has_options && chance(0.4);
     if (is_planar_ && chance(0.5)) {
       radar.tx = Array::planar(nt / 2, 2, random_.uniform(0.3, 0.8));
-      radar.rx = Array::planar(2, nr / 2);
+      radar.rx = Array::planar(nr / 2, 2);
     } else if (is_planar_) {
       for (Array* array : {&radar.tx, &radar.rx}) {
         Eigen::MatrixXd positions(array->size(), 3);
@@ -85,7 +86,8 @@ class TrialMaker {
   /// Users exactly in the nulls of a line array's beam on the target, and so of each other's.
   void place_in_nulls(Eigen::MatrixXcd& channel) const {
     for (Index k = 0; k < std::min(channel.rows(), antennas() - 1); ++k) {
-      const double sine = std::remainder(std::sin(angle_) + 2 * static_cast<double>(k + 1) / static_cast<double>(antennas()), 2);
+      const double sine =
+          std::remainder(std::sin(angle_) + 2 * static_cast<double>(k + 1) / static_cast<double>(antennas()), 2);
       const Eigen::VectorXcd path = crbeam::steering(trial_.radar.tx, std::asin(sine));
       for (Index j = 0; j < antennas(); ++j) channel(k, j) = std::conj(path(j));
     }
@@ -132,7 +134,8 @@ class TrialMaker {
     const double least = crbeam::minimize_crb(link, trial_.radar, crbeam::ExtendedTarget{}, no_steps()).min_power;
     link.power_budget = unit_power_ * decades(-1, 6);
     const bool is_within_reach = least < 1e9 * unit_power_;
-    if (is_within_reach && chance(0.8)) link.power_budget = least * (1 + (chance(0.05) ? -decades(-3, -1) : decades(-3, 4)));
+    if (is_within_reach && chance(0.8))
+      link.power_budget = least * (1 + (chance(0.05) ? -decades(-3, -1) : decades(-3, 4)));
   }
 
   static crbeam::Options<double> no_steps() {
@@ -164,13 +167,13 @@ class TrialMaker {
     trial_.target = points.front();
     trial_.cases = {points};
     if (!trial_.has_options) return;
-    // Further targets lie towards broadside and beyond, far enough apart for four elements to tell.
+    // Further targets lie towards broadside and beyond, far enough apart for these small arrays to tell.
     double angle = angle_;
     for (Index more = chance(0.4) ? integer(1, 2) : 0; more > 0; --more) {
       angle -= std::copysign(random_.uniform(0.1, 0.65), angle_);
       points.push_back(draw_point(angle));
     }
-trial_.target = points;
+    trial_.target = points;
     trial_.cases = {points};
     if (chance(0.25)) {
       const crbeam::Sector<double> sector{points, random_.uniform(0.01, 0.3), integer(2, 5)};
@@ -192,10 +195,12 @@ trial_.target = points;
     }
     if (chance(0.4)) {
       trial_.options.min_target_gain = budget * decades(-1, 0.8);
-      const bool has_no_direction = trial_.cases.empty() || std::holds_alternative<crbeam::ResponseModel<double>>(trial_.target);
+      const bool has_no_direction =
+          trial_.cases.empty() || std::holds_alternative<crbeam::ResponseModel<double>>(trial_.target);
       if (has_no_direction) trial_.options.gain_directions = crbeam::steering(trial_.radar.tx, angle_);
     }
-    if (chance(0.04)) trial_.question = chance(0.5) || trial_.link.channel.rows() == 0 ? Question::power : Question::sinr;
+    if (chance(0.04))
+      trial_.question = chance(0.5) || trial_.link.channel.rows() == 0 ? Question::power : Question::sinr;
   }
 
   crbeam::Random random_;

@@ -38,6 +38,9 @@ class Search {
 
     const bool resumes = warm_ == problem().objective && suits_dual_newton() && allows(Method::dual_newton);
     warm_.reset();
+    // Users who were nearly collinear a moment ago still are.
+    if (resumes && is_graded_ && least_power_.uplink().size() == problem().user_count())
+      reducer_.grade(least_power_.uplink());
     if (!resumes || is_single_stream() || !run_dual_newton(Start::warm)) run_cold();
     if (is_infeasible()) return;
     if (needs_fewer_streams()) meet_stream_limit();
@@ -102,7 +105,8 @@ class Search {
       const T foreseen = has_users_first ? std::max(T(1e4), 30 * problem().min_sinr(k)) : T(1e4);
       is_steep = is_steep || least_power_.uplink()(k) > foreseen;
     }
-    if (!is_steep || !all_finite(least_power_.uplink())) return;
+    is_graded_ = is_steep && all_finite(least_power_.uplink());
+    if (!is_graded_) return;
     reducer_.grade(least_power_.uplink());
     incumbent_.reset(incumbent_.tolerance());
     least_power_.solve(problem(), Accuracy::full);
@@ -246,6 +250,7 @@ class Search {
   Incumbent<T> incumbent_;
   T needed_power_ = not_a_number<T>;
   bool has_tried_refuting_ = false;
+  bool is_graded_ = false;
   /// The objective whose Newton method holds a solution.
   std::optional<Objective> warm_;
 
