@@ -1,0 +1,66 @@
+// Unit conversions, and settings that take one number or one for each.
+#include "support/checks.hpp"
+
+#include <crbeam/core/one_or_each.hpp>
+#include <crbeam/core/units.hpp>
+
+#include <doctest/doctest.h>
+
+#include <cmath>
+#include <stdexcept>
+#include <type_traits>
+#include <vector>
+
+namespace values_test {
+
+using namespace crbeam;
+using support::near;
+
+static_assert(std::is_same_v<decltype(from_db(3)), double>);
+static_assert(std::is_same_v<decltype(from_dbm(3.0F)), float>);
+static_assert(std::is_same_v<decltype(from_degrees(3.0L)), long double>);
+static_assert(std::is_base_of_v<std::invalid_argument, InvalidInput>);
+
+TEST_CASE("Decibels are power ratios, and dBm are converted to watts") {
+  CHECK(from_db(20) == near(100, 1e-15));
+  CHECK(from_db(3) == near(1.9952623149688795, 1e-15));
+  CHECK(to_db(1e-3) == near(-30, 1e-15));
+  CHECK(from_dbm(30) == 1);
+  CHECK(from_dbm(0U) == near(1e-3, 1e-15));
+  CHECK(from_dbm(-84) == near(3.9810717055349725e-12, 1e-14));
+  CHECK(to_dbm(2) == near(33.010299956639812, 1e-15));
+  CHECK(to_db(0) == -INFINITY);
+}
+
+TEST_CASE("Degrees convert to radians with every digit of the scalar") {
+  CHECK(from_degrees(90) == std::acos(0.0));
+  CHECK(from_degrees(180.0L) == std::acos(-1.0L));
+  CHECK(to_degrees(1) == near(57.295779513082321, 1e-15));
+}
+
+TEST_CASE("OneOrEach starts unset, and one number stands for every entry") {
+  OneOrEach<double> setting;
+  CHECK_FALSE(setting.is_set());
+  CHECK_THROWS_AS(setting[0], std::out_of_range);
+  setting = 0;
+  CHECK(setting.is_set());
+  setting = 2.5;
+  CHECK(setting.is_common());
+  CHECK(setting[41] == 2.5);
+}
+
+TEST_CASE("OneOrEach takes a list, a std::vector and an Eigen row or column") {
+  const std::vector<OneOrEach<double>> settings{
+      {1.0, 2.0, 3.0}, std::vector<double>{1, 2, 3}, Eigen::Vector3d(1, 2, 3), Eigen::RowVector3f(1, 2, 3)};
+  for (const OneOrEach<double>& setting : settings) {
+    CHECK_FALSE(setting.is_common());
+    CHECK(setting.size() == 3);
+    CHECK(setting[2] == 3);
+    CHECK_THROWS_AS(setting[3], std::out_of_range);
+    OneOrEach<float> narrow = 7;
+    narrow.assign(setting);
+    CHECK(narrow[1] == 2);
+  }
+}
+
+}  // namespace values_test
