@@ -1,0 +1,118 @@
+// A re-solve on the regular path allocates nothing. Eigen goes past operator new, so the count is taken at malloc.
+#include "support/scene.hpp"
+
+#include <doctest/doctest.h>
+
+#include <atomic>
+#include <cstddef>
+#include <cstdlib>
+
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define CRBEAM_SANITIZER_OWNS_MALLOC
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer) || __has_feature(thread_sanitizer) || __has_feature(memory_sanitizer)
+#define CRBEAM_SANITIZER_OWNS_MALLOC
+#endif
+#endif
+
+namespace allocation_test {
+
+std::atomic<long> allocations{0};
+
+// NOLINTBEGIN(readability-identifier-naming, readability-inconsistent-declaration-parameter-name,
+// readability-redundant-declaration)
+#if defined(CRBEAM_SANITIZER_OWNS_MALLOC)
+
+extern "C" int __sanitizer_install_malloc_and_free_hooks(void (*)(const volatile void*, std::size_t),
+                                                         void (*)(const volatile void*));
+
+const bool can_count = __sanitizer_install_malloc_and_free_hooks(
+                           [](const volatile void*, std::size_t) { ++allocations; }, [](const volatile void*) {}) != 0;
+
+#elif defined(__GLIBC__)
+
+// A program's own definitions take the place of glibc's, which stay reachable under other names.
+extern "C" {
+void* __libc_malloc(std::size_t);
+void* __libc_calloc(std::size_t, std::size_t);
+void* __libc_realloc(void*, std::size_t);
+void* __libc_memalign(std::size_t, std::size_t);
+
+void* malloc(std::size_t size) noexcept {
+  ++allocations;
+  return __libc_malloc(size);
+}
+
+void* calloc(std::size_t count, std::size_t size) noexcept {
+  ++allocations;
+  return __libc_calloc(count, size);
+}
+
+void* realloc(void* block, std::size_t size) noexcept {
+  ++allocations;
+  return __libc_realloc(block, size);
+}
+
+void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept {
+  ++allocations;
+  return __libc_memalign(alignment, size);
+}
+}
+
+const bool can_count = true;
+
+#else
+
+const bool can_count = false;
+
+#endif
+// NOLINTEND(readability-identifier-naming, readability-inconsistent-declaration-parameter-name,
+// readability-redundant-declaration)
+
+using namespace crbeam;
+
+/// Follows a fading channel and a moving target. Only the first frame may allocate.
+template <class T>
+void check_tracking(Index users, double sinr_db, Target<T> target, bool allow_probing = false) {
+  INFO(users, " users at ", sinr_db, " dB, kind of target ", target.index());
+  Random random(7);
+  Downlink<T> link{random.complex_normal<T>(users, 16), from_db(sinr_db), 1e-3, 1, {}};
+  const Radar<T> radar{Array<T>::ula(16), Array<T>::ula(20), 30, T(1e-3)};
+  Options<T> options;
+  options.allow_probing = allow_probing;
+  Solver<T> solver;
+  for (int frame = 0; frame < 20; ++frame) {
+    CAPTURE(frame);
+    for (Index i = 0; i < link.channel.size(); ++i) link.channel(i) += Complex<T>(0.01 * random.complex_normal());
+    if (auto* point = std::get_if<PointTarget<T>>(&target)) point->angle *= T(1.01);
+    if (frame == 15) solver.reset();
+
+    const long before = allocations;
+    const Design<T>& design = solver.solve(link, radar, target, options);
+    const long count = allocations - before;
+    CHECK(design.status == Status::optimal);
+    CHECK(design.method == Method::dual_newton);
+    if (frame == 0) CHECK(count > 0);
+    if (frame > 0) CHECK(count == 0);
+  }
+}
+
+TEST_CASE("The count sees one allocation by Eigen" * doctest::skip(!can_count)) {
+  static ComplexMatrix<double> kept;
+  const long before = allocations;
+  kept.resize(kept.rows() + 1, 3);
+  const long count = allocations - before;
+  CHECK(count == 1);
+}
+
+TEST_CASE_TEMPLATE("A re-solve allocates nothing" * doctest::skip(!can_count), T, float, double) {
+  const PointTarget<T> point{T(0.3), T(0.1)};
+  check_tracking<T>(4, 15, point);
+  check_tracking<T>(12, 15, point);
+  check_tracking<T>(4, 15, point, true);
+  check_tracking<T>(4, 30, ExtendedTarget{});
+  check_tracking<T>(12, 15, ExtendedTarget{});
+  check_tracking<T>(4, 15, ExtendedTarget{});
+}
+
+}  // namespace allocation_test

@@ -1,0 +1,128 @@
+// The methods against CSDP and against each other, and each generalisation against the paper's case.
+#include "design/reference_cases.hpp"
+
+#include <doctest/doctest.h>
+
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace methods_test {
+
+using namespace crbeam;
+using namespace support;
+
+/// CSDP prints eight digits of an optimum that it has to about 1e-7.
+doctest::Approx csdp(double crb) { return near(crb, 3e-7); }
+
+TEST_CASE("The paper's problems have CSDP's optima") {
+  for (const reference_cases::Case& known : reference_cases::of_the_paper()) {
+    INFO(std::string(known.name));
+    CHECK(optimum(known.scene).crb == csdp(known.crb));
+  }
+}
+
+TEST_CASE("Each option, alone and combined, has CSDP's optimum") {
+  for (const reference_cases::Case& known : reference_cases::beyond_the_paper()) {
+    INFO(std::string(known.name));
+    const bool is_own_model = std::holds_alternative<ResponseModel<double>>(known.scene.target);
+    const Design<double> design = is_own_model ? known.scene.solve() : optimum(known.scene);
+    CHECK(design.status == Status::optimal);
+    CHECK(design.crb == csdp(known.crb));
+    CHECK(crb(known.scene.radar, known.scene.target, design.beams()) == near(design.crb, 1e-9));
+  }
+}
+
+TEST_CASE("With K streams each option keeps its constraints and an honest gap") {
+  for (reference_cases::Case known : reference_cases::beyond_the_paper()) {
+    if (trial_of(known.scene).cases.empty()) continue;
+    INFO(std::string(known.name));
+    known.scene.options.allow_probing = false;
+    const Design<double> design = known.scene.solve();
+    REQUIRE(design.has_beams());
+    CHECK(fault_of(known.scene, design) == "");
+    CHECK(design.crb_lower_bound == csdp(known.crb));
+    CHECK(design.crb < 1.05 * known.crb);
+    CHECK(design.probing_would_help() == (design.status == Status::feasible));
+  }
+}
+
+TEST_CASE("Dual Newton, the reduced and the full relaxation agree") {
+  for (const Scene& point : {rayleigh_scene(1, 5, 7, 33), rayleigh_scene(2, 6, 8, 30), rayleigh_scene(4, 7, 9, 22),
+                             rayleigh_scene(5, 5, 6, 10), rayleigh_scene(6, 4, 9, 2)}) {
+    for (const Scene& scene : {point.probing(), point.extended()}) {
+      INFO(scene.link.channel.rows(), " users, kind of target ", scene.target.index());
+      const double expected = optimum(scene).crb;
+      for (const Method method : {Method::dual_newton, Method::reduced_sdp, Method::full_sdp}) {
+        INFO(std::string(to_string(method)));
+        const Design<double> design = optimum(scene.by(method));
+        CHECK(design.method == method);
+        CHECK(design.crb == same_optimum(expected));
+      }
+    }
+  }
+}
+
+TEST_CASE("The paper's scenarios take the fast methods") {
+  for (const Index users : {1, 4, 12}) {
+    const Scene scene = rayleigh_scene(users, 16, 20, users == 12 ? 15 : 30);
+    const Method expected = users == 1 ? Method::closed_form : Method::dual_newton;
+    CHECK(optimum(scene).method == expected);
+    CHECK(optimum(scene.extended()).method == expected);
+  }
+}
+
+TEST_CASE("The reduced relaxation lifts to the optimal covariance") {
+  const Scene scene = rayleigh_scene(2, 7, 9, 28);
+  for (const Scene& kind : {scene, scene.extended()}) {
+    const Design<double> design = optimum(kind);
+    const Relaxation<double> relaxation(kind.link, kind.radar, kind.target);
+    const sdp::Solution<double> solution = sdp::solve(relaxation.program());
+    CHECK(relaxation.crb(solution.primal_objective) == near(design.crb, 1e-6));
+    const Beams<double> beams = extract_beams(kind.link.channel, relaxation.covariances(solution));
+    CHECK(mismatch(plus(outer(beams.user_beams), 1, outer(beams.probing_beams)), design.covariance()) < 1e-3);
+  }
+}
+
+TEST_CASE("One target as a list, a model or a sector of no width is the paper's problem") {
+  for (const Scene& scene : {rayleigh_scene(3, 8, 10, 20), rayleigh_scene(3, 8, 5, 20)}) {
+    const double expected = optimum(scene).crb;
+    CHECK(optimum(scene.aimed_at(Points{scene.point()})).crb == same_optimum(expected));
+    CHECK(optimum(scene.aimed_at(Sector<double>{{scene.point()}, 0, 1})).crb == same_optimum(expected));
+    CHECK(optimum(scene.aimed_at(Sector<double>{{scene.point()}, 0})).crb == same_optimum(expected));
+    CHECK(scene.aimed_at(response_model(scene.radar, scene.point())).solve().crb == same_optimum(expected));
+  }
+}
+
+TEST_CASE("A known elevation of zero, a far known range and a weight change nothing but the unit") {
+  Scene scene = rayleigh_scene(3, 8, 10, 20);
+  const double expected = optimum(scene).crb;
+  scene.point().angle_weight = 3;
+  CHECK(optimum(scene).crb == same_optimum(3 * expected));
+  scene.point() = {scene.point().angle, scene.point().reflection, 0, 1e12, true, true};
+  CHECK(scene.solve().crb == same_optimum(expected));
+}
+
+TEST_CASE("Loose antenna limits and a slack floor leave the paper's optimum") {
+  const Scene point = rayleigh_scene(3, 6, 8, 23);
+  for (const Scene& scene : {point, point.extended()}) {
+    const double expected = optimum(scene).crb;
+    const Scene floored = scene.with_floor(0.01, point.towards_target());
+    CHECK(optimum(scene.with_antenna_limit(0.9)).crb == same_optimum(expected));
+    CHECK(optimum(floored).crb == same_optimum(expected));
+    CHECK(optimum(floored.with_antenna_limit(0.9)).crb == same_optimum(expected));
+  }
+}
+
+TEST_CASE("A model of every entry of the response is the extended target") {
+  const Scene scene = rayleigh_scene(2, 3, 2, 22).probing();
+  ResponseModel<double> model;
+  for (Index entry = 0; entry < 6; ++entry) {
+    for (const Number part : {Number(1), Number(0, 1)}) {
+      model.parameters.push_back({"entry", column_of(scaled(part, eye(2)), entry % 2), column_of(eye(3), entry / 2)});
+    }
+  }
+  CHECK(scene.aimed_at(model).solve().crb == same_optimum(optimum(scene.extended()).crb));
+}
+
+}  // namespace methods_test
