@@ -19,8 +19,7 @@ namespace allocation_test {
 
 std::atomic<long> allocations{0};
 
-// NOLINTBEGIN(readability-identifier-naming, readability-inconsistent-declaration-parameter-name,
-// readability-redundant-declaration)
+// NOLINTBEGIN(readability-*): the names and signatures are not ours
 #if defined(CRBEAM_SANITIZER_OWNS_MALLOC)
 
 extern "C" int __sanitizer_install_malloc_and_free_hooks(void (*)(const volatile void*, std::size_t),
@@ -66,8 +65,7 @@ const bool can_count = true;
 const bool can_count = false;
 
 #endif
-// NOLINTEND(readability-identifier-naming, readability-inconsistent-declaration-parameter-name,
-// readability-redundant-declaration)
+// NOLINTEND(readability-*)
 
 using namespace crbeam;
 
