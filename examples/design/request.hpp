@@ -192,22 +192,10 @@ inline void hint_at_coarse_grid(const Request& request) {
        points <= crbeam::max_sector_points ? concat("try --sector-points ", points) : "narrow --sector-deg");
 }
 
-/// The wavefront has no slope at its own source.
-inline void require_targets_off_antennas(const Request& request) {
-  for (Index point = 0; point < request.sector.points; ++point) {
-    for (const PointTarget& target : request.sector.at(point)) {
-      for (const Array* array : {&request.radar.tx, &request.radar.rx}) {
-        require(!target.range || crbeam::steering_derivative(*array, target.location()).allFinite(),
-                "--range-wavelengths ", target.location().range, " puts a target on an antenna; move it away");
-      }
-    }
-  }
-}
-
 inline void read_options(const Flags& flags, Request& request) {
   crbeam::Options<double>& options = request.options;
   options.allow_probing = flags.has("--allow-probing");
-  options.tolerance = flags.number("--tolerance", 1e-15, 0.5).value_or(options.tolerance);
+  options.tolerance = flags.number("--tolerance", 1e-13, 0.5).value_or(options.tolerance);
   options.max_iterations = flags.number("--max-iterations", 0, 1'000'000'000).value_or(options.max_iterations);
   options.time_limit = flags.number("--time-limit", 0.0, 1e9).value_or(options.time_limit);
   if (const auto gain = read_level(flags, "--min-target-gain-db")) {
@@ -238,7 +226,6 @@ inline Request read_request(const Flags& flags) {
   read_link(flags, request);
   read_radar(flags, request);
   read_options(flags, request);
-  require_targets_off_antennas(request);
   hint_at_coarse_grid(request);
   return request;
 }

@@ -3,6 +3,7 @@
 
 #include <crbeam/core/one_or_each.hpp>
 #include <crbeam/core/units.hpp>
+#include <crbeam/design/detail/precision.hpp>
 
 #include <doctest/doctest.h>
 
@@ -58,7 +59,7 @@ TEST_CASE("OneOrEach takes a list, a std::vector and an Eigen row or column") {
     CHECK(setting[2] == 3);
     CHECK_THROWS_AS(setting[3], std::out_of_range);
     OneOrEach<float> narrow = 7;
-    narrow.assign(setting);
+    detail::Convert<float, double>::copy(narrow, setting);
     CHECK(narrow[1] == 2);
   }
 }

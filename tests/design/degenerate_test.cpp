@@ -109,7 +109,7 @@ TEST_CASE("Twin users can share their channel only below 0 dB") {
   set_row(scene, 1, scaled({0, 2}, dagger(scene.user(0))));
   check_all_kinds_optimal(scene.with_sinr({0.9, 0.9, 100.0}));
   check_all_kinds_optimal(scene.with_sinr({50.0, 0.01, 100.0}));
-  for (const double sinr : {1.001, 1.1}) {
+  for (const double sinr : {1.0, 1.1}) {
     CAPTURE(sinr);
     CHECK(solve_as(Status::infeasible, scene.with_sinr(sinr)).min_power > 1e6);
   }
@@ -153,6 +153,22 @@ TEST_CASE("A user in the target's direction is served") {
   }
 }
 
+TEST_CASE("Users exactly in the nulls of the target's beam reach the bound with their own streams") {
+  for (const Index receivers : {4, 8, 12}) {
+    for (const double sinr_db : {-5.0, 10.0, 25.0, 35.0}) {
+      CAPTURE(receivers);
+      CAPTURE(sinr_db);
+      Scene scene = rayleigh_scene(2, 8, receivers, sinr_db);
+      scene.point().angle = 0;
+      set_row(scene, 0, dagger(dense(steering(scene.radar.tx, std::asin(0.25)))));
+      set_row(scene, 1, dagger(dense(steering(scene.radar.tx, std::asin(0.5)))));
+      CHECK(optimum(scene).crb == same_optimum(optimum(scene.probing()).crb));
+      // These two beams miss the target but for rounding, which is no echo.
+      CHECK(std::isinf(angle_crb(scene.radar, scene.point(), dagger(scene.link.channel))));
+    }
+  }
+}
+
 TEST_CASE("An infeasible design holds the least power and no figures") {
   Scene scene = rayleigh_scene(2, 2, 4, 0).with_sinr({2000.0, 8000.0});
   scene.link.channel = eye(2, 2);
@@ -180,10 +196,7 @@ TEST_CASE("The budget may come as close to the least power as it likes") {
       const Design<double> design = kind.with_budget(least).solve();
       INFO(design.summary());
       CHECK(design.has_beams());
-      for (Index k = 0; k < users; ++k) {
-        CHECK(sinr(kind.link, design.user_beams, design.probing_beams)(k) >= 100 * (1 - 1e-9));
-      }
-      CHECK(energy(design.beams()) <= least * (1 + 1e-9));
+      CHECK(fault_of(kind.with_budget(least), design) == "");
     }
   }
 }

@@ -62,6 +62,7 @@ TEST_CASE("A bad link or radar is refused") {
   refused("radar.frame_length is -5", [](Scene& s) { s.radar.frame_length = -5; });
   refused("radar.noise_power is -90", [](Scene& s) { s.radar.noise_power = -90; });
   refused("beyond floating point", [](Scene& s) { s.point().reflection = 1e160; });
+  refused("beyond floating point", [](Scene& s) { s.point().reflection = 1e-170; });
 }
 
 TEST_CASE("A bad point target is refused") {
@@ -123,6 +124,11 @@ TEST_CASE("Bad options are refused") {
   refused("options.gain_directions(0, 0) is", valid().with_floor(1, eye(6, NAN)));
   refused("column 0 of options.gain_directions is zero", valid().with_floor(1, eye(6, 0)));
   refused("options.tolerance is 0", [](Scene& s) { s.options.tolerance = 0; });
+  refused("options.tolerance is 1e-16", [](Scene& s) { s.options.tolerance = 1e-16; });
+  refused("on an array element", [](Scene& s) {
+    s.point().angle = from_degrees(90);
+    s.point().range = 0.25;
+  });
   refused("options.tolerance is 1", [](Scene& s) { s.options.tolerance = 1; });
   refused("options.tolerance is nan", [](Scene& s) { s.options.tolerance = NAN; });
   refused("options.max_iterations is -1", [](Scene& s) { s.options.max_iterations = -1; });

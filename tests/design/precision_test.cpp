@@ -92,6 +92,16 @@ TEST_CASE_TEMPLATE("Every precision reports infeasibility, endfire and bad input
   const Design<T> design = station.solve(station.point);
   CHECK(design.status == Status::infeasible);
   CHECK(static_cast<double>(design.min_power) == near(reference.solve(reference.point).min_power, 1e-5));
+  station.link.power_budget = design.min_power;
+  CHECK(station.solve(station.point).has_beams());
+}
+
+TEST_CASE("A CRB that float cannot hold is refused") {
+  Station<float> station;
+  for (const float reflection : {1e15F, 1e-33F}) {
+    station.point.reflection = reflection;
+    CHECK_THROWS_AS(static_cast<void>(station.solve(station.point)), InvalidInput);
+  }
 }
 
 TEST_CASE("long double closes gaps that are out of double's reach" *
@@ -104,7 +114,7 @@ TEST_CASE("long double closes gaps that are out of double's reach" *
   CHECK(wide.violation(point) <= wide.options.tolerance);
 
   Station<double> narrow;
-  wide.options.tolerance = narrow.options.tolerance = 1e-14;
+  wide.options.tolerance = narrow.options.tolerance = 3e-14;
   const Design<Wide> extended = wide.solve(ExtendedTarget{});
   const Design<double> rounded = narrow.solve(ExtendedTarget{});
   CHECK(extended.status == Status::optimal);

@@ -68,7 +68,8 @@ TEST_CASE("A CRB out of reach is infeasible") {
   const Scene scene = rayleigh_scene(3, 6, 8, 20);
   const double radar_only = optimum(scene.with_sinr(0)).crb;
   for (const Threshold<double>& answer :
-       {best_sinr(scene, 0.99 * radar_only), least_power(scene.with_antenna_limit(1.0 / 6), radar_only)}) {
+       {best_sinr(scene, 0.99 * radar_only), least_power(scene.with_antenna_limit(1.0 / 6), radar_only),
+        least_power(rayleigh_scene(6, 4, 6, 10), 1)}) {
     INFO(answer.design.summary());
     CHECK(answer.status == Status::infeasible);
     CHECK(std::isnan(answer.value));

@@ -178,6 +178,17 @@ TEST_CASE("A warm start that is cut short is honest too") {
   }
 }
 
+TEST_CASE("Solves of a few steps each add up to the optimum") {
+  const Scene point = rayleigh_scene(4, 16, 20, 30);
+  for (Scene scene : {point, point.extended()}) {
+    const double best = optimum(scene).crb;
+    scene.options.max_iterations = 2;
+    Solver<double> solver;
+    for (int frame = 0; frame < 15; ++frame) check_honest(scene, solve_with(solver, scene), best);
+    CHECK(solve_with(solver, scene).status == Status::optimal);
+  }
+}
+
 TEST_CASE("Solves on several threads give the results of one thread, bit for bit") {
   const std::vector<Scene> scenes = assorted_scenes();
   std::vector<std::vector<Design<double>>> results(3);

@@ -59,7 +59,7 @@ done <<'END'
 END
 
 printf '%s\n' '0.5 0.25 1.5' '0.0 0.0 3.5' >deep.txt
-refuses 'puts a target on an antenna' "${usual[@]}" --rx-positions deep.txt --range-wavelengths 3.5
+refuses 'puts the target on an array element' "${usual[@]}" --rx-positions deep.txt --range-wavelengths 3.5
 
 is_one_object() {
   local bare_word='[:,[] *-?(nan|inf)[],}'$'\n'']'

@@ -61,7 +61,7 @@ TEST_CASE("the Schur complement equals the operator that it stands for") {
         cones.subtract_adjoint_product(Eigen::VectorXd::Unit(20, j), dz);
         cones.scale_dual(dz, scaled);
         cones.unscale_primal(scaled, dx);
-        CHECK((schur.col(j) + cones.product(dx)).tail(20 - j).norm() < 1e-13);
+        CHECK((schur.col(j) + cones.apply(dx)).tail(20 - j).norm() < 1e-13);
       }
     }
   }

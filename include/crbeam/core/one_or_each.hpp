@@ -42,19 +42,10 @@ class OneOrEach {
   /// The value for entry `i`, counted from zero. Throws std::out_of_range where none was given.
   T operator[](Index i) const { return for_all_ ? *for_all_ : each_.at(static_cast<std::size_t>(i)); }
 
-  /// Copies from another scalar type into the storage already held.
-  template <class Other>
-  void assign(const OneOrEach<Other>& other) {
-    for_all_.reset();
-    each_.clear();
-    if (other.is_common()) {
-      for_all_ = static_cast<T>(other[0]);
-    } else {
-      for (Index i = 0; i < other.size(); ++i) each_.push_back(static_cast<T>(other[i]));
-    }
-  }
-
  private:
+  template <class To, class From>
+  friend struct detail::Convert;
+
   std::optional<T> for_all_;
   std::vector<T> each_;
 };

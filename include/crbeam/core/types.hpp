@@ -37,6 +37,10 @@ struct Identity {
   using Type = T;
 };
 
+/// Copies the library's types between scalars.
+template <class To, class From>
+struct Convert;
+
 /// Keeps an argument out of template deduction, so that it accepts literals and Eigen expressions.
 template <class T>
 using Given = typename Identity<T>::Type;

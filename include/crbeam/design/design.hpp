@@ -63,7 +63,8 @@ struct Design {
 
   /// Per user, linear.
   Vector<T> sinr;
-  /// Per user: the per cent by which the CRB rises when that user's SINR target rises by one per cent.
+  /// Per user: the per cent by which the CRB rises when that user's SINR target rises by one per cent. Where probing
+  /// would help, this and `dual` describe the design with probing.
   Vector<T> sinr_cost;
   /// Radiated in all.
   T power = detail::not_a_number<T>;

@@ -9,7 +9,7 @@
 namespace crbeam {
 
 enum class Method {
-  automatic,    ///< As an option: the fastest one that certifies its answer.
+  automatic,    ///< As an option: the fastest one that certifies its answer. In a result: none gave beams.
   closed_form,  ///< Theorems 1 and 3, or a radar-only optimum that happens to serve every user.
   dual_newton,  ///< The structured solvers for an extended target, or for one angle without antenna limits.
   reduced_sdp,  ///< The relaxation on the SDP core, in the subspace that the users and the target span.

@@ -60,7 +60,7 @@ Relaxation<T>::Relaxation(const Downlink<T>& link, const Radar<T>& radar, const 
   problem_ = reducer.problem();
   detail::require(detail::all_finite(problem_.noise),
                   "link.channel has a zero row; every user with an SINR target needs a path");
-  detail::require(problem_.objective != detail::Objective::angle || problem_.angle.scale > 0,
+  detail::require(problem_.objective != detail::Objective::angle || !problem_.angle.is_blind(),
                   "the echo holds no information on the angle: the target is at endfire, or no array has an aperture");
   detail::ProgramSize(problem_).require_within_limits();
   const Index n = problem_.dimension();

@@ -13,7 +13,8 @@
 namespace crbeam {
 
 /// The answer to a reverse question. `status` is `optimal` when `value` and `bound` agree within the tolerance,
-/// `feasible` when they are further apart, and `infeasible` when no value reaches the CRB.
+/// `feasible` when they are further apart, and `infeasible` when no value reaches the CRB. Any other status is that of
+/// the last design tried.
 template <class T>
 struct Threshold {
   Status status = Status::numerical_failure;
@@ -85,6 +86,7 @@ std::vector<TradeoffPoint<T>> tradeoff_curve(Downlink<T> link, const Radar<T>& r
                                              const detail::Given<Target<T>>& target,
                                              const detail::Given<std::vector<T>>& sinrs,
                                              const Options<T>& options = {}) {
+  for (const T sinr : sinrs) detail::require_nonnegative(sinr, "an entry of sinrs");
   Solver<T> solver;
   std::vector<TradeoffPoint<T>> curve;
   for (const T sinr : sinrs) {
@@ -95,8 +97,8 @@ std::vector<TradeoffPoint<T>> tradeoff_curve(Downlink<T> link, const Radar<T>& r
 }
 
 /// `points` linear SINR targets for `tradeoff_curve` that cover the whole curve: even in dB, over the `span_db` below
-/// the best SINR that the power allows. Empty if it allows none. Throws as `maximize_sinr` does, and for fewer than two
-/// points.
+/// the best SINR that the power allows. Empty if it allows none. `options.tolerance` is not read. Throws as
+/// `maximize_sinr` does, and for fewer than two points.
 template <class T>
 std::vector<T> sinr_grid(const Downlink<T>& link, const Radar<T>& radar, const detail::Given<Target<T>>& target,
                          Index points = 41, detail::Given<T> span_db = 40, Options<T> options = {}) {

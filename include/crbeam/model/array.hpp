@@ -57,13 +57,10 @@ class Array {
   /// A row an element: x, y and z in wavelengths.
   [[nodiscard]] const Matrix<T>& positions() const { return positions_; }
 
-  /// Copies from another scalar type into the storage already held.
-  template <class Other>
-  void assign(const Array<Other>& other) {
-    positions_ = other.positions().template cast<T>();
-  }
-
  private:
+  template <class To, class From>
+  friend struct detail::Convert;
+
   static void require_size(Index elements) {
     detail::require(elements >= 1 && elements <= max_antennas, "an array has ", elements,
                     " elements; it must have 1 to ", max_antennas);

@@ -21,7 +21,10 @@ class AngleInformation {
  public:
   T rx_gain = 0;  ///< The larger of the two gains is one.
   T tx_gain = 0;
-  T scale = 0;  ///< Zero if the echo does not change with the angle.
+  T scale = 0;
+
+  /// Whether the echo does not change with the angle.
+  [[nodiscard]] bool is_blind() const { return rx_gain == 0 && tx_gain == 0; }
 
   /// Writes [a d], Nt x 2.
   void compute(const Radar<T>& radar, const PointTarget<T>& target, Span<Complex<T>> pair) {

@@ -58,8 +58,10 @@ class Certificate {
     for (int attempt = 0; attempt < 60 && std::isfinite(dual.power); ++attempt, least_rise *= 2) {
       const T rise = shortfall(problem, dual, least_rise);
       if (rise == 0) {
-        return dual.power + dot(problem.side_limit, tail(dual.multipliers, problem.side_count())) -
-               dot(problem.noise, dual.multipliers);
+        const T demand = dot(problem.noise, dual.multipliers);
+        // Close to the least power these two all but cancel.
+        const T rounding = 4 * epsilon<T> * (dual.power + demand);
+        return dual.power + dot(problem.side_limit, tail(dual.multipliers, problem.side_count())) - demand + rounding;
       }
       dual.power += T(1.02) * rise + least_rise;
     }

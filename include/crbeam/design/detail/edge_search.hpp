@@ -22,7 +22,7 @@ class EdgeSearch {
   EdgeSearch(T max_crb, const Options<T>& options, Solve solve)
       : max_crb_(max_crb), tolerance_(options.tolerance), options_(options), solve_(std::move(solve)) {
     require(max_crb > 0, "max_crb is ", max_crb, "; it must be positive");
-    options_.tolerance = std::max(options.tolerance / 30, 2 * epsilon<T>);
+    options_.tolerance = std::max(options.tolerance / 30, 2 * finest_tolerance<T>);
   }
 
   /// The setting runs from `easiest`, where the CRB is lowest, to `hardest`.
@@ -32,12 +32,13 @@ class EdgeSearch {
     for (T factor = 4; !(met_ && missed_); factor *= std::min(factor, T(1e3))) {
       const T from = met_ ? met_->setting : missed_->setting;
       const T end = met_ ? hardest : easiest;
-      if (from == end) return;
+      const bool is_hopeless = !met_ && harder_ < 0 && std::isinf(design_.min_power);
+      if (from == end || is_hopeless) return;
       probe(end > from ? std::min(from * factor, end) : std::max(from / factor, end));
     }
     narrow();
     // Between the last miss and the edge the CRB may lie within its own gap of the limit. Step out until it does not.
-    options_.tolerance = std::max(tolerance_ / 1000, 2 * epsilon<T>);
+    options_.tolerance = std::max(tolerance_ / 1000, 2 * finest_tolerance<T>);
     for (T width = T(0.9) * tolerance_; width < 1 && !is_within(width); width *= 4) {
       const T setting = met_->setting * std::exp(harder_ * width);
       if (is_refuted(solve_(solver_, setting, options_))) refuted_ = setting;

@@ -3,6 +3,7 @@
 
 #include <crbeam/core/error.hpp>
 #include <crbeam/design/design.hpp>
+#include <crbeam/design/detail/precision.hpp>
 #include <crbeam/design/detail/report.hpp>
 #include <crbeam/design/detail/search.hpp>
 #include <crbeam/design/options.hpp>
@@ -12,6 +13,10 @@
 #include <cmath>
 
 namespace crbeam::detail {
+
+/// A finer gap would be rounding.
+template <class T>
+inline constexpr T finest_tolerance = static_cast<T>(100 * epsilon<Working<T>>);
 
 template <class T>
 void validate(const Downlink<T>& link, const Radar<T>& radar, const Target<T>& target, const Options<T>& options) {
@@ -26,8 +31,8 @@ void validate(const Downlink<T>& link, const Radar<T>& radar, const Target<T>& t
     require(squared_norm(column(directions, j)) > 0, "column ", j,
             " of options.gain_directions is zero; it must be a direction");
   }
-  require(options.tolerance > 0 && options.tolerance < 1, "options.tolerance is ", options.tolerance,
-          "; it must lie between 0 and 1");
+  require(options.tolerance >= finest_tolerance<T> && options.tolerance < 1, "options.tolerance is ", options.tolerance,
+          "; it must be below 1, and at least ", finest_tolerance<T>);
   require(options.max_iterations >= 0, "options.max_iterations is ", options.max_iterations,
           "; it must not be negative");
   require(options.time_limit >= 0, "options.time_limit is ", options.time_limit, "; it must not be negative");

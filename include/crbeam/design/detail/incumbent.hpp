@@ -101,14 +101,16 @@ class Incumbent {
         decomposed = true;
       }
       const Index count = decomposed ? eigen_.count_above(floor * typical) : 0;
-      if (count == offered) continue;
-      offered = count;
-      trial_.columns.resize(problem.dimension(), problem.user_count() + count);
-      copy_into(trial_.columns, users.columns);
-      eigen_.write_components(columns(trial_.columns, problem.user_count(), count));
-      trial_.outside_power = users.outside_power;
-      offer(problem, trial_, fit);
-      if (solves_relaxation()) return;
+      while (offered < count) {
+        // One angle never needs more than two columns, and one is often enough.
+        offered = offered >= 0 && count <= 2 ? offered + 1 : count;
+        trial_.columns.resize(problem.dimension(), problem.user_count() + offered);
+        copy_into(trial_.columns, users.columns);
+        eigen_.write_components(columns(trial_.columns, problem.user_count(), offered));
+        trial_.outside_power = users.outside_power;
+        offer(problem, trial_, fit);
+        if (solves_relaxation()) return;
+      }
     }
   }
 

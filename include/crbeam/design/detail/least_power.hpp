@@ -80,7 +80,7 @@ class LeastPower {
         update_(k) *= problem.min_sinr(k) / uplink_(k);
         least = std::min(least, update_(k));
       }
-      if (least >= 1 - 100 * epsilon<T>) {
+      if (least >= 1 - 1000 * epsilon<T>) {
         copy_into(too_small_, uplink_);
         if (sum(uplink_) > hopeless) break;
         scale_each(uplink_, update_);

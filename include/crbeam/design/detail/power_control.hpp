@@ -21,7 +21,8 @@ class PowerControl {
       for (Index i = 0; i < users; ++i) m(i, k) = i == k ? level / min_sinr(k) : -abs2(amplitudes(i, k));
     }
     for (Index k = 0; k < users; ++k) {
-      if (!(m(k, k) > 0)) return false;
+      // At the very limit of interference a pivot is zero but for rounding.
+      if (!(m(k, k) > 100 * epsilon<T> * level / min_sinr(k))) return false;
       const Span<T> below = tail(column(m, k), users - k - 1);
       scale(below, 1 / m(k, k));
       for (Index j = k + 1; j < users; ++j) add_multiple(tail(column(m, j), below.size()), -m(k, j), below);

@@ -1,12 +1,15 @@
 // Copies scenarios and designs between scalar types, into storage that is already there.
 #pragma once
 
+#include <crbeam/core/error.hpp>
 #include <crbeam/design/design.hpp>
 #include <crbeam/design/options.hpp>
 #include <crbeam/model/scenario.hpp>
 #include <crbeam/model/target.hpp>
 
+#include <cmath>
 #include <cstddef>
+#include <limits>
 #include <optional>
 #include <type_traits>
 #include <variant>
@@ -38,17 +41,22 @@ struct Convert {
     for (std::size_t i = 0; i < from.size(); ++i) copy(to[i], from[i]);
   }
 
+  static void copy(OneOrEach<To>& to, const OneOrEach<From>& from) {
+    copy(to.for_all_, from.for_all_);
+    copy(to.each_, from.each_);
+  }
+
   static void copy(Downlink<To>& to, const Downlink<From>& from) {
     copy(to.channel, from.channel);
-    to.min_sinr.assign(from.min_sinr);
-    to.noise_power.assign(from.noise_power);
+    copy(to.min_sinr, from.min_sinr);
+    copy(to.noise_power, from.noise_power);
     copy(to.power_budget, from.power_budget);
-    to.antenna_power_limit.assign(from.antenna_power_limit);
+    copy(to.antenna_power_limit, from.antenna_power_limit);
   }
 
   static void copy(Radar<To>& to, const Radar<From>& from) {
-    to.tx.assign(from.tx);
-    to.rx.assign(from.rx);
+    copy(to.tx.positions_, from.tx.positions_);
+    copy(to.rx.positions_, from.rx.positions_);
     to.frame_length = from.frame_length;
     copy(to.noise_power, from.noise_power);
   }
@@ -113,7 +121,11 @@ struct Convert {
     copy(to.root_outside, from.root_outside);
   }
 
+  /// Throws InvalidInput, before changing anything, if the CRB does not fit the scalar.
   static void copy(Design<To>& to, const Design<From>& from) {
+    require(!std::isfinite(from.crb) ||
+                (from.crb >= std::numeric_limits<To>::min() && from.crb <= std::numeric_limits<To>::max()),
+            "the CRB is ", from.crb, ", beyond floating point in this scalar; use double, or other units");
     to.status = from.status;
     to.reason = from.reason;
     copy(to.user_beams, from.user_beams);
@@ -121,6 +133,9 @@ struct Convert {
     copy(to.crb, from.crb);
     copy(to.crb_lower_bound, from.crb_lower_bound);
     copy(to.min_power, from.min_power);
+    // Rounded the other way, these two would no longer be true.
+    if (to.crb_lower_bound > from.crb_lower_bound) to.crb_lower_bound = std::nextafter(to.crb_lower_bound, To(0));
+    if (to.min_power < from.min_power) to.min_power = std::nextafter(to.min_power, infinity<To>);
     copy(to.sinr, from.sinr);
     copy(to.sinr_cost, from.sinr_cost);
     copy(to.power, from.power);

@@ -188,7 +188,7 @@ class Reducer {
     if (point) {
       const Span<Complex<T>> pair = columns(vectors_, vectors_.cols() - 2, 2);
       problem_.angle.compute(radar, *point, pair);
-      if (problem_.angle.scale > 0) problem_.crb_unit *= point->angle_weight / problem_.angle.scale;
+      if (!problem_.angle.is_blind()) problem_.crb_unit *= point->angle_weight / problem_.angle.scale;
       if (options.gain_directions.cols() == 0) {
         set_multiple(problem_.gain_directions, std::sqrt(static_cast<T>(pair.rows())), column(pair, 0));
       }

@@ -13,7 +13,8 @@ namespace crbeam::detail {
 
 /// `tight` also pulls to equality the constraints that bind at the optimum: the SINRs, the power, and any other that
 /// all but binds. Room left in one of those would cost the CRB to first order.
-enum class Fit { loose, tight };
+/// `bare` leaves no room for rounding the beams to the caller's scalar, for a budget that has none to give.
+enum class Fit { loose, tight, bare };
 
 /// Gauss-Newton steps: the smallest change of the beams that meets the linearised constraints. Adjusting only the
 /// powers would not do, for when interference outweighs noise their linear system is all but singular.
@@ -57,7 +58,8 @@ class Repair {
       level_(k) = interference + problem.noise(k);
       // Lifting the beams to the antennas rounds them, which a deep null feels. The aim is twice that far inside.
       const T amplitude = std::sqrt(interference) + std::sqrt(abs2(signal)) / problem.min_sinr(k);
-      const T rounding = problem.rounding * (amplitude * std::sqrt(power) + 2 * problem.rounding);
+      const T unit = fit_ == Fit::bare ? epsilon<T> : problem.rounding;
+      const T rounding = unit * (amplitude * std::sqrt(power) + 2 * unit);
       slack_(k) = abs2(signal) / problem.min_sinr(k) - level_(k) - 2 * rounding;
       violation = std::max(violation, (-slack_(k) - rounding) / level_(k));
       scale_row(gradients_, k, -1);

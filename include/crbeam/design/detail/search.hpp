@@ -42,7 +42,7 @@ class Search {
     if (resumes && is_graded_ && least_power_.uplink().size() == problem().user_count())
       reducer_.grade(least_power_.uplink());
     if (!resumes || is_single_stream() || !run_dual_newton(Start::warm)) run_cold();
-    if (is_infeasible()) return;
+    if (is_infeasible()) return forget();
     if (needs_fewer_streams()) meet_stream_limit();
     if (!incumbent_.is_optimal()) offer_last_resort();
   }
@@ -56,7 +56,7 @@ class Search {
   /// In budgets, when infeasible.
   [[nodiscard]] T needed_power() const { return needed_power_; }
 
-  [[nodiscard]] bool is_blind() const { return problem().objective == Objective::angle && problem().angle.scale == 0; }
+  [[nodiscard]] bool is_blind() const { return problem().objective == Objective::angle && problem().angle.is_blind(); }
 
  private:
   /// `further` goes on past the tolerance from a solution.
@@ -90,7 +90,7 @@ class Search {
     if (least_power_.power() > 1 + 1000 * epsilon<T>) return refute();
     if (is_blind()) return;
     if (allows(Method::closed_form)) run_closed_forms();
-    if (incumbent_.solves_relaxation()) return;
+    if (incumbent_.solves_relaxation() || warm_) return;
     if (allows(Method::dual_newton) && suits_dual_newton() && run_dual_newton(Start::cold)) return;
     if (method_ != Method::closed_form && method_ != Method::dual_newton) run_sdp();
   }
@@ -150,13 +150,15 @@ class Search {
     }
   }
 
-  /// Returns whether the relaxation is solved.
+  /// Returns whether no other method needs to run.
   bool run_dual_newton(Start start) {
+    const int steps_before = budget_.steps();
     incumbent_.attribute_to(Method::dual_newton);
     const bool solved =
         problem().objective == Objective::angle ? iterate(point_newton_, start) : iterate(response_newton_, start);
-    if (solved || (budget_.is_spent() && has_beams())) warm_ = problem().objective;
-    return warm_.has_value();
+    // An iterate that a limit cut short is worth going on from, even before it yields beams.
+    if (solved || (budget_.is_spent() && budget_.steps() > steps_before)) warm_ = problem().objective;
+    return solved || (budget_.is_spent() && has_beams());
   }
 
   template <class Newton>
@@ -234,6 +236,9 @@ class Search {
       assign(beams.columns, columns(spread.columns, 0, problem().max_streams));
     }
     if (beams.columns.cols() <= problem().max_streams) incumbent_.offer(problem(), beams);
+    if (incumbent_.best().exists || problem().user_count() == 0) return;
+    least_power_.write_beams(beams.columns, problem(), 0);
+    incumbent_.offer(problem(), beams, Fit::bare);
   }
 
   [[nodiscard]] bool has_beams() const { return incumbent_.best().exists || incumbent_.too_many_streams().exists; }
