@@ -77,6 +77,9 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0) # one translation unit a target, so that Eigen is instantiated once
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_FLAGS MATCHES "-march=")
+  add_compile_options(-Wno-maybe-uninitialized) # GCC 12 raises it inside its own AVX-512 headers
+endif()
 
 find_package(Threads REQUIRED)
 
