@@ -1,6 +1,7 @@
 // One seeded draw of a case: the same for every solver and build.
 #pragma once
 
+#include <crbeam/core/units.hpp>
 #include <crbeam/design/relaxation.hpp>
 #include <crbeam/design/solver.hpp>
 #include <crbeam/simulation/channels.hpp>

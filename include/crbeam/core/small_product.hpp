@@ -1,5 +1,5 @@
-// The matrix product of the dual solvers. Eigen's spends most of its time packing operands of order 4 to 20, and packs
-// large ones on the heap, which a re-solve must not touch.
+// The matrix product of the solvers. Eigen's spends most of its time packing operands of order 6 to 20, and packs large
+// ones on the heap, which a re-solve must not touch.
 #pragma once
 
 #include <crbeam/core/span.hpp>
@@ -15,18 +15,19 @@ template <class Scalar>
 class SmallProduct {
  public:
   /// out = left * right, with one of them adjoint. `out` has its size already, and overlaps neither.
-  static void compute(Span<Scalar> out, Span<const Scalar> left, Span<const Scalar> right, Adjoint adjoint) {
-    const bool turns = adjoint == Adjoint::right;
-    const Right factors{right.data(), turns ? right.rows() : 1, turns ? 1 : right.rows(), adjoint};
-    const Index depth = adjoint == Adjoint::left ? left.rows() : left.cols();
-    if (depth == 0) return fill(out, 0);
-    for (Index first = 0; first < out.rows(); first += height) {
+  static void compute(Submatrix<Scalar> out, Submatrix<const Scalar> left, Submatrix<const Scalar> right,
+                      Adjoint adjoint) {
+    const SmallProduct product(out, right, adjoint);
+    const Index depth = adjoint == Adjoint::left ? left.rows : left.cols;
+    // Rows that lie far apart evict each other from the cache, so a copy pays if it is used often enough.
+    const bool reads_in_place = adjoint != Adjoint::left && out.rows >= height && out.cols < 100;
+    for (Index first = 0; first < out.rows; first += height) {
       // The last strip overlaps the one before, rather than being short.
-      const Index top = std::max<Index>(std::min(first, out.rows() - height), 0);
-      if (adjoint != Adjoint::left && out.rows() >= height) {
-        strip(out, top, height, &left(top, 0), left.rows(), factors, 0, depth);
+      const Index top = std::max<Index>(std::min(first, out.rows - height), 0);
+      if (reads_in_place && depth > 0) {
+        product.sum_strip(top, &left(top, 0), left.stride, 0, depth);
       } else {
-        gathered_strip(out, top, left, factors, depth, adjoint == Adjoint::left);
+        product.sum_gathered_strip(top, left, depth, adjoint == Adjoint::left);
       }
     }
   }
@@ -34,77 +35,97 @@ class SmallProduct {
  private:
   using T = RealOf<Scalar>;
 
-  /// A strip of rows is one vector register tall, or a few; this many columns are summed at once.
-  static constexpr int lanes = 8;
+  /// A strip of rows is two vector registers tall. Three columns of it are summed at once, which fills twelve.
+  static constexpr int lanes = EIGEN_MAX_ALIGN_BYTES >= 32 ? 8 : 4;
   static constexpr Index height = is_complex<Scalar> ? lanes / 2 : lanes;
-  static constexpr int width = 3;
   using Lanes = Eigen::Array<T, lanes, 1>;
   using Strip = Eigen::Array<Scalar, height, 1>;
 
-  struct Right {
-    const Scalar* data;
-    Index row_step, column_step;
-    Adjoint adjoint;
+  /// A complex factor's two parts are applied apart and put together once.
+  struct Sum {
+    Lanes by_real = Lanes::Zero();
+    Lanes by_imaginary = Lanes::Zero();
+
+    EIGEN_ALWAYS_INLINE void add(const Lanes& part, const Scalar& factor) {
+      by_real += part * std::real(factor);
+      if constexpr (is_complex<Scalar>) by_imaginary += part * std::imag(factor);
+    }
   };
 
-  static Strip as_strip(Lanes reals) { return Eigen::Map<const Strip>(reinterpret_cast<const Scalar*>(reals.data())); }
+  SmallProduct(Submatrix<Scalar> out, Submatrix<const Scalar> right, Adjoint adjoint)
+      : out_(out),
+        right_(right.data),
+        row_step_(adjoint == Adjoint::right ? right.stride : 1),
+        column_step_(adjoint == Adjoint::right ? 1 : right.stride) {
+    for (int i = 0; i < lanes; ++i) {
+      real_signs_[i] = i % 2 == 1 && adjoint == Adjoint::left ? -1 : 1;
+      imaginary_signs_[i] = adjoint == (i % 2 == 0 ? Adjoint::neither : Adjoint::right) ? -1 : 1;
+    }
+  }
 
   /// Copies rows that are not contiguous, or too few, into a full strip first.
-  static void gathered_strip(Span<Scalar> out, Index top, Span<const Scalar> left, const Right& right, Index depth,
-                             bool turns) {
-    constexpr Index chunk = 128;
+  void sum_gathered_strip(Index top, Submatrix<const Scalar> left, Index depth, bool turns) const {
+    constexpr Index chunk = 256;
     T storage[lanes * chunk];  // Of reals, because complex numbers would be zeroed first.
     auto* gathered = reinterpret_cast<Scalar*>(storage);
-    const Index rows = std::min(height, out.rows() - top);
-    for (Index from = 0; from < depth; from += chunk) {
+    const Index step = turns ? 1 : left.stride;
+    for (Index from = 0; from == 0 || from < depth; from += chunk) {
       const Index count = std::min(chunk, depth - from);
-      const Index step = turns ? 1 : left.rows();
-      const Scalar* sources[height];
-      for (Index i = 0; i < height; ++i)
-        sources[i] = &left[(top + std::min(i, rows - 1)) * (turns ? left.rows() : 1) + from * step];
-      for (Index k = 0; k < count; ++k) {
-        for (Index i = 0; i < height; ++i) gathered[i + k * height] = sources[i][k * step];
+      for (Index i = 0; i < height; ++i) {
+        const Index start = std::min(top + i, out_.rows - 1) * (turns ? left.stride : 1) + from * step;
+        for (Index k = 0; k < count; ++k) gathered[i + k * height] = left.data[start + k * step];
       }
-      strip(out, top, rows, gathered, height, right, from, count);
+      sum_strip(top, gathered, height, from, count);
     }
   }
 
-  /// Sums the terms `from` to `from + count` into `rows` rows of `out`, which start afresh at term zero. Inlined, it
-  /// would run out of registers.
-  EIGEN_DONT_INLINE static void strip(Span<Scalar> out, Index top, Index rows, const Scalar* left, Index stride,
-                                      const Right& right, Index from, Index count) {
-    for (Index j = 0; j < out.cols(); j += width) {
-      // A complex factor's two parts are applied apart and put together once.
-      Lanes by_real[width];
-      Lanes by_imaginary[width];
-      const Scalar* factors[width];
-      for (int c = 0; c < width; ++c) {
-        by_real[c] = by_imaginary[c] = Lanes::Zero();
-        factors[c] = right.data + from * right.row_step + std::min(j + c, out.cols() - 1) * right.column_step;
-      }
+  /// Sums the terms `from` to `from + count` into one strip of the result, which starts afresh at term zero. Inlined,
+  /// it would run out of registers.
+  EIGEN_DONT_INLINE void sum_strip(Index top, const Scalar* left, Index stride, Index from, Index count) const {
+    const Index last = out_.cols - 1;
+    for (Index j = 0; j <= last; j += 3) {
+      const Index second = j + 1 <= last ? column_step_ : 0;
+      const Index third = j + 2 <= last ? 2 * column_step_ : 0;
+      Sum sums[3];
       for (Index k = 0; k < count; ++k) {
         const Lanes part = Eigen::Map<const Lanes>(reinterpret_cast<const T*>(left + k * stride));
-        for (int c = 0; c < width; ++c) {
-          by_real[c] += part * std::real(factors[c][k * right.row_step]);
-          if constexpr (is_complex<Scalar>) by_imaginary[c] += part * std::imag(factors[c][k * right.row_step]);
-        }
+        const Scalar* factors = right_ + (from + k) * row_step_ + j * column_step_;
+        sums[0].add(part, factors[0]);
+        sums[1].add(part, factors[second]);
+        sums[2].add(part, factors[third]);
       }
-      for (int c = 0; c < width; ++c) {
-        if (j + c == out.cols()) break;
-        Strip sums = as_strip(by_real[c]);
-        if constexpr (is_complex<Scalar>) {
-          sums += Scalar(0, right.adjoint == Adjoint::neither ? 1 : -1) * as_strip(by_imaginary[c]);
-          if (right.adjoint == Adjoint::left) sums = sums.conjugate();
-        }
-        Scalar* to = &out(top, j + c);
-        if (from == 0 && rows == height) {
-          Eigen::Map<Strip>{to} = sums;
-        } else {
-          for (Index i = 0; i < rows; ++i) to[i] = sums[i] + (from > 0 ? to[i] : Scalar(0));
-        }
-      }
+      store(sums[0], &out_(top, j), from > 0);
+      if (j + 1 <= last) store(sums[1], &out_(top, j + 1), from > 0);
+      if (j + 2 <= last) store(sums[2], &out_(top, j + 2), from > 0);
     }
   }
+
+  EIGEN_ALWAYS_INLINE void store(const Sum& sum, Scalar* to, bool adds) const {
+    Lanes total = sum.by_real;
+    if constexpr (is_complex<Scalar>) total = total * real_signs_ + swap_pairs(sum.by_imaginary) * imaginary_signs_;
+    T* reals = reinterpret_cast<T*>(to);
+    if (out_.rows < height) return store_short(total, reals, adds);
+    if (adds) total += Eigen::Map<const Lanes>(reals);
+    Eigen::Map<Lanes>{reals} = total;
+  }
+
+  EIGEN_DONT_INLINE void store_short(Lanes total, T* to, bool adds) const {
+    for (Index i = 0; i < out_.rows * (lanes / height); ++i) to[i] = total[i] + (adds ? to[i] : 0);
+  }
+
+  EIGEN_ALWAYS_INLINE static Lanes swap_pairs(const Lanes& v) {
+    if constexpr (lanes == 8) {
+      return Lanes(v[1], v[0], v[3], v[2], v[5], v[4], v[7], v[6]);
+    } else {
+      return Lanes(v[1], v[0], v[3], v[2]);
+    }
+  }
+
+  Submatrix<Scalar> out_;
+  const Scalar* right_;
+  Index row_step_, column_step_;
+  /// They conjugate whichever operand is adjoint.
+  Lanes real_signs_, imaginary_signs_;
 };
 
 }  // namespace crbeam::detail

@@ -44,6 +44,27 @@ class Span {
   Index rows_, cols_;
 };
 
+/// A column-major matrix in memory that someone else owns. Unlike a span's, its columns may lie apart.
+template <class Scalar>
+struct Submatrix {
+  Scalar* data;
+  Index rows, cols, stride;
+
+  Submatrix(Scalar* first, Index height, Index width, Index step)
+      : data(first), rows(height), cols(width), stride(step) {}
+
+  template <class Other>
+  Submatrix(const Submatrix<Other>& other) : Submatrix(other.data, other.rows, other.cols, other.stride) {}
+
+  template <class Whole, class = decltype(Span<Scalar>(std::declval<Whole>()))>
+  Submatrix(Whole&& whole) : Submatrix(whole.data(), whole.rows(), whole.cols(), whole.rows()) {}
+
+  Scalar& operator()(Index i, Index j) const { return data[i + j * stride]; }
+  [[nodiscard]] Submatrix block(Index i, Index j, Index height, Index width) const {
+    return {data + i + j * stride, height, width, stride};
+  }
+};
+
 template <class Whole>
 using ScalarOf = std::decay_t<decltype(*std::declval<Whole>().data())>;
 

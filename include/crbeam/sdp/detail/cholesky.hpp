@@ -11,7 +11,7 @@ namespace crbeam::sdp::detail {
 /// Factors the columns of a tall panel one by one. Its top square lies on the diagonal. If least_pivot is
 /// positive, smaller pivots turn infinite, which takes their rows out of the factor and out of every solve.
 template <class Scalar>
-bool factor_columns(View<Scalar> panel, RealOf<Scalar> least_pivot) {
+bool factor_columns(Submatrix<Scalar> panel, RealOf<Scalar> least_pivot) {
   for (Index j = 0; j < panel.cols; ++j) {
     for (Index k = 0; k < j; ++k) add_multiple(-conjugate(panel(j, k)), &panel(j, k), &panel(j, j), panel.rows - j);
     const RealOf<Scalar> pivot = std::real(panel(j, j));
@@ -26,7 +26,7 @@ bool factor_columns(View<Scalar> panel, RealOf<Scalar> least_pivot) {
 
 /// The same in narrower panels, each brought up to date by one product with all columns to its left.
 template <class Scalar>
-bool factor_panels(View<Scalar> panel, RealOf<Scalar> least_pivot) {
+bool factor_panels(Submatrix<Scalar> panel, RealOf<Scalar> least_pivot) {
   if (panel.cols <= 8 || panel.rows <= 24) return factor_columns(panel, least_pivot);
   const Index stride = panel.cols > 128 ? 64 : 8;
   Matrix<Scalar> adjoint(panel.cols, stride);
@@ -81,7 +81,7 @@ void solve_lower_adjoint(const Matrix<Scalar>& factor, Scalar* x) {
 
 /// Inverts a Cholesky factor in place, by halves, with scratch of the same size. Zeros must lie above the diagonal.
 template <class Scalar>
-void invert_lower(View<Scalar> factor, View<Scalar> scratch) {
+void invert_lower(Submatrix<Scalar> factor, Submatrix<Scalar> scratch) {
   const Index top = factor.rows / 2;
   const Index bottom = factor.rows - top;
   if (top == 0) {

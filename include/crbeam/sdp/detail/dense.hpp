@@ -3,6 +3,7 @@
 #pragma once
 
 #include <crbeam/core/scalar.hpp>
+#include <crbeam/core/small_product.hpp>
 #include <crbeam/sdp/problem.hpp>
 
 #include <algorithm>
@@ -15,21 +16,8 @@ using Column = Eigen::Map<Vector<Scalar>>;
 template <class Scalar>
 using ConstColumn = Eigen::Map<const Vector<Scalar>>;
 
-/// A column-major matrix in memory that someone else owns.
 template <class Scalar>
-struct View {
-  Scalar* data;
-  Index rows, cols, stride;
-
-  Scalar& operator()(Index i, Index j) const { return data[i + j * stride]; }
-  View block(Index i, Index j, Index height, Index width) const {
-    return {data + i + j * stride, height, width, stride};
-  }
-  operator View<const Scalar>() const { return {data, rows, cols, stride}; }
-};
-
-template <class Scalar>
-View<Scalar> view(Scalar* data, Index rows, Index cols) {
+Submatrix<Scalar> view(Scalar* data, Index rows, Index cols) {
   return {data, rows, cols, rows};
 }
 
@@ -40,12 +28,17 @@ auto view(Dense& matrix) {
 
 /// out = left * right. The output must not overlap an operand.
 template <class Scalar>
-void multiply(Given<View<const Scalar>> left, Given<View<const Scalar>> right, View<Scalar> out) {
-  using Stride = Eigen::OuterStride<>;
-  using Input = Eigen::Map<const Matrix<Scalar>, 0, Stride>;
-  Eigen::Map<Matrix<Scalar>, 0, Stride>(out.data, out.rows, out.cols, Stride(out.stride)).noalias() =
-      Input(left.data, left.rows, left.cols, Stride(left.stride)) *
-      Input(right.data, right.rows, right.cols, Stride(right.stride));
+void multiply(Given<Submatrix<const Scalar>> left, Given<Submatrix<const Scalar>> right, Submatrix<Scalar> out) {
+  if constexpr (is_complex<Scalar>) {
+    // Half again as fast as Eigen's complex product, at every size.
+    SmallProduct<Scalar>::compute(out, left, right, Adjoint::neither);
+  } else {
+    using Stride = Eigen::OuterStride<>;
+    using Input = Eigen::Map<const Matrix<Scalar>, 0, Stride>;
+    Eigen::Map<Matrix<Scalar>, 0, Stride>(out.data, out.rows, out.cols, Stride(out.stride)).noalias() =
+        Input(left.data, left.rows, left.cols, Stride(left.stride)) *
+        Input(right.data, right.rows, right.cols, Stride(right.stride));
+  }
 }
 
 /// The same for whole matrices; resizes the output.
@@ -116,7 +109,7 @@ void for_lower_triangle(Index order, const Function& visit) {
 
 /// M = (M + M^H) * factor
 template <class Scalar>
-void add_adjoint(View<Scalar> matrix, RealOf<Scalar> factor) {
+void add_adjoint(Submatrix<Scalar> matrix, RealOf<Scalar> factor) {
   for_lower_triangle(matrix.rows, [matrix, factor](Index i, Index j) {
     const Scalar sum = (matrix(i, j) + conjugate(matrix(j, i))) * factor;
     matrix(j, i) = conjugate(sum);

@@ -77,7 +77,7 @@ class LargeSemidefiniteCone final : public MatrixCone<Scalar> {
   }
 
   /// The Hermitian part of left * dZ * Z^-1.
-  void sandwich(View<const Scalar> left, View<const Scalar> dz, View<Scalar> out) {
+  void sandwich(Submatrix<const Scalar> left, Submatrix<const Scalar> dz, Submatrix<Scalar> out) {
     if (8 * std::count(dz.data, dz.data + x_.size(), Scalar(0)) < 7 * x_.size()) {
       multiply(left, dz, view(half_));
     } else {

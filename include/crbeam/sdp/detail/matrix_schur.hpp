@@ -18,7 +18,7 @@ class MatrixSchur {
   /// u_factors and v_factors are U and V times terms.factors, and u_gram and v_gram are factors^H times those. A cone
   /// can get them more accurately from its own factors of U and V.
   struct Scaling {
-    View<const Scalar> u, v, u_factors, v_factors, u_gram, v_gram;
+    Submatrix<const Scalar> u, v, u_factors, v_factors, u_gram, v_gram;
   };
 
   explicit MatrixSchur(const MatrixTerms<Scalar>& terms) : terms_(terms), place_(terms.order, -1) {

@@ -87,7 +87,7 @@ struct MatrixTerms {
   }
 
   /// rows(i) += <A_i, X>
-  void add_product(View<const Scalar> x, Vector<T>& rows) {
+  void add_product(Submatrix<const Scalar> x, Vector<T>& rows) {
     for (const auto& term : sparse) {
       T sum = 0;
       for (Index k = term.begin; k < term.end; ++k)
@@ -110,7 +110,7 @@ struct MatrixTerms {
   }
 
   /// out += sum y_i A_i
-  void add_adjoint_product(const Vector<T>& y, View<Scalar> out) {
+  void add_adjoint_product(const Vector<T>& y, Submatrix<Scalar> out) {
     const auto add = [&](Index i, Index j, Scalar value) {
       out(i, j) += value;
       out(j, i) += conjugate(value);

@@ -58,7 +58,7 @@ class SemidefiniteCone final : public MatrixCone<Scalar> {
   /// Solves D o (target + D) = mu I - dX o dZ, where A o B = (A B + B A) / 2.
   void corrector_target(T mu, const BlockStep<T>& predictor, T* target) override {
     multiply(square(predictor.scaled_dx), square(predictor.scaled_dz), view(work_));
-    const View<Scalar> out = square(target);
+    const Submatrix<Scalar> out = square(target);
     for (Index j = 0; j < n_; ++j) {
       for (Index i = 0; i <= j; ++i) {
         out(i, j) = (work_(i, j) + conjugate(work_(j, i))) * (-1 / (point_(i) + point_(j)));
@@ -86,8 +86,8 @@ class SemidefiniteCone final : public MatrixCone<Scalar> {
   using MatrixCone<Scalar>::terms;
 
   /// out = left * middle * right, where right is the adjoint of left.
-  void congruence(const Matrix<Scalar>& left, View<const Scalar> middle, const Matrix<Scalar>& right,
-                  View<Scalar> out) {
+  void congruence(const Matrix<Scalar>& left, Submatrix<const Scalar> middle, const Matrix<Scalar>& right,
+                  Submatrix<Scalar> out) {
     multiply(view(left), middle, view(half_));
     multiply(view(half_), view(right), out);
     add_adjoint(out, T(0.5));
