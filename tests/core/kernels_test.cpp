@@ -23,8 +23,8 @@ TEST_CASE("The three products agree with plain loops, also into a matrix that he
   Random random(1);
   Dense result;
   for (const Index rows : {0, 1, 2, 3, 5, 8, 13, 37}) {
-    for (const Index depth : {0, 1, 2, 3, 7, 16, 131}) {
-      for (const Index cols : {0, 1, 2, 3, 4, 5, 11}) {
+    for (const Index depth : {0, 1, 2, 3, 7, 16, 259}) {
+      for (const Index cols : {0, 1, 2, 3, 4, 5, 11, 101}) {
         INFO(rows, " x ", depth, " x ", cols);
         const Dense left = random.complex_normal(rows, depth);
         const Dense right = random.complex_normal(depth, cols);

@@ -41,28 +41,49 @@ TEST_CASE("every form of constraint matrix works under both scalings") {
 }
 
 // Refinement would hide a wrong Schur complement from every other test, at a cost in time alone.
+void check_schur(const Planted& model) {
+  const auto rows = static_cast<Index>(model.rows.size());
+  sdp::detail::ProductCone<double> cones(sdp::detail::Normalized<double>(model.problem<double>()).blocks, rows, 1e-8);
+  sdp::detail::Point<double> point{2 * cones.identity() + cones.cost(), {}, 2 * cones.identity()};
+  cones.subtract_adjoint_product(Eigen::VectorXd::Constant(rows, 0.05), point.z);
+  REQUIRE(cones.update_scaling(point));
+  Eigen::MatrixXd schur;
+  cones.form_schur(schur);
+  cones.form_schur(schur);  // Nothing may be left over from the first.
+  for (Index j = 0; j < rows; ++j) {
+    Eigen::VectorXd dz = Eigen::VectorXd::Zero(cones.size());
+    Eigen::VectorXd scaled;
+    Eigen::VectorXd dx;
+    cones.subtract_adjoint_product(Eigen::VectorXd::Unit(rows, j), dz);
+    cones.scale_dual(dz, scaled);
+    cones.unscale_primal(scaled, dx);
+    CHECK((schur.col(j) + cones.apply(dx)).tail(rows - j).norm() < 1e-13);
+  }
+}
+
 TEST_CASE("the Schur complement equals the operator that it stands for") {
   for (const Index order : {3, 12, 50}) {
     for (int form = 0; form <= static_cast<int>(Form::mixed); ++form) {
       INFO("order ", order, ", form ", form);
-      const Planted model(
+      check_schur(Planted(
           3, {{Cone::hermitian, order}, {Cone::symmetric, order}, {Cone::second_order, 3}, {Cone::nonnegative, 3}}, 20,
-          static_cast<Form>(form));
-      sdp::detail::ProductCone<double> cones(sdp::detail::Normalized<double>(model.problem<double>()).blocks, 20, 1e-8);
-      sdp::detail::Point<double> point{2 * cones.identity() + cones.cost(), {}, 2 * cones.identity()};
-      cones.subtract_adjoint_product(Eigen::VectorXd::Constant(20, 0.05), point.z);
-      REQUIRE(cones.update_scaling(point));
-      Eigen::MatrixXd schur;
-      cones.form_schur(schur);
-      for (Index j = 0; j < 20; ++j) {
-        Eigen::VectorXd dz = Eigen::VectorXd::Zero(cones.size());
-        Eigen::VectorXd scaled;
-        Eigen::VectorXd dx;
-        cones.subtract_adjoint_product(Eigen::VectorXd::Unit(20, j), dz);
-        cones.scale_dual(dz, scaled);
-        cones.unscale_primal(scaled, dx);
-        CHECK((schur.col(j) + cones.apply(dx)).tail(20 - j).norm() < 1e-13);
+          static_cast<Form>(form)));
+    }
+  }
+}
+
+TEST_CASE("blocks with the same dense terms share their part of the Schur complement") {
+  for (const Cone cone : {Cone::symmetric, Cone::hermitian}) {
+    for (const Index order : {7, 50}) {
+      INFO("cone ", static_cast<int>(cone), ", order ", order);
+      Planted model(5, {{cone, order}, {cone, order}, {cone, order}}, 20, Form::low_rank);
+      Draws draws(6);
+      for (std::size_t row = 0; row < 15; ++row) {
+        const Dense corner = random_terms(draws, {cone, 5}, Form::full).entries;
+        for (Terms& terms : model.rows[row]) terms.entries.block(1, 1, 5, 5) = corner;
       }
+      model.settle();
+      check_schur(model);
     }
   }
 }

@@ -1,7 +1,11 @@
 // What the interior-point method asks of a cone.
 #pragma once
 
+#include <crbeam/sdp/detail/shared_terms.hpp>
 #include <crbeam/sdp/problem.hpp>
+
+#include <memory>
+#include <vector>
 
 namespace crbeam::sdp::detail {
 
@@ -34,8 +38,10 @@ class ConeBlock {
   virtual void add_product(const T* x, Vector<T>& rows) = 0;
   /// out += A'y
   virtual void add_adjoint_product(const Vector<T>& y, T* out) = 0;
-  /// Adds A H A' to the lower triangle.
+  /// Adds A H A' to the lower triangle, less what it leaves to a group that it has joined.
   virtual void add_schur(Matrix<T>& schur) = 0;
+  /// Joins a group of blocks with the same dense terms, if it has such terms.
+  virtual void share_terms(std::vector<std::unique_ptr<SharedTerms<T>>>& /*groups*/) {}
 
   /// Moves the scaling to (x, z) and writes scale_dual(z). False if either is not inside the cone.
   virtual bool update_scaling(const T* x, const T* z, T* scaled_point) = 0;

@@ -1,6 +1,7 @@
 // One semidefinite block's share of the Schur complement, by the cheapest formula for each pair of terms.
 #pragma once
 
+#include <crbeam/sdp/detail/dense_schur.hpp>
 #include <crbeam/sdp/detail/matrix_terms.hpp>
 
 #include <algorithm>
@@ -8,18 +9,13 @@
 
 namespace crbeam::sdp::detail {
 
-/// Forms Re tr(A_i U A_j V) for all pairs of terms, with U and V Hermitian. The choice among formulas for sparse terms
+/// Forms Re tr(A_i U A_j V) for all pairs of sparse and rank-one terms. The choice among formulas for sparse terms
 /// follows Fujisawa, Kojima and Nakata (1997).
 template <class Scalar>
 class MatrixSchur {
  public:
   using T = RealOf<Scalar>;
-
-  /// u_factors and v_factors are U and V times terms.factors, and u_gram and v_gram are factors^H times those. A cone
-  /// can get them more accurately from its own factors of U and V.
-  struct Scaling {
-    Submatrix<const Scalar> u, v, u_factors, v_factors, u_gram, v_gram;
-  };
+  using Scaling = MatrixScaling<Scalar>;
 
   explicit MatrixSchur(const MatrixTerms<Scalar>& terms) : terms_(terms), place_(terms.order, -1) {
     std::vector<Sparse> by_length = terms.sparse;
@@ -50,7 +46,6 @@ class MatrixSchur {
     add_short_pairs(scaling, schur);
     add_long_pairs(scaling, schur);
     add_rank_one_pairs(scaling, schur);
-    if (!terms_.dense_rows.empty()) add_dense_pairs(scaling, schur);
   }
 
  private:
@@ -65,11 +60,6 @@ class MatrixSchur {
   struct LongTerm : Sparse {
     bool form_image;  // whether U A V is multiplied out
   };
-
-  /// Two different terms meet twice on the diagonal when they belong to one row.
-  static void add_pair(Matrix<T>& schur, Index a, Index b, T value) {
-    schur(std::max(a, b), std::min(a, b)) += a == b ? 2 * value : value;
-  }
 
   /// Element by element, for terms with few of them.
   void add_short_pairs(const Scaling& scaling, Matrix<T>& schur) const {
@@ -183,77 +173,11 @@ class MatrixSchur {
     }
   }
 
-  /// Dense terms with every term: each image U A V is needed on the support alone, and one product pairs them all.
-  void add_dense_pairs(const Scaling& scaling, Matrix<T>& schur) {
-    const auto& support = terms_.support;
-    const Index size = terms_.support_size();
-    const Index dense_count = terms_.dense.rows();
-    std::vector<Index> rows = terms_.dense_rows;
-    packed_.resize(terms_.dense.cols(), dense_count + static_cast<Index>(terms_.sparse.size()) + terms_.factors.cols());
-    const auto pack_image = [&](Index column) {
-      multiply(left_, right_, image_);
-      terms_.pack(&packed_(0, column),
-                  [&](Index i, Index j) { return (image_(i, j) + conjugate(image_(j, i))) * T(0.5); });
-    };
-
-    Matrix<Scalar> u(size, size);
-    Matrix<Scalar> term(size, size);
-    right_.resize(size, size);
-    for (Index j = 0; j < size; ++j) {
-      for (Index i = 0; i < size; ++i) {
-        u(i, j) = scaling.u(support[i], support[j]);
-        right_(i, j) = scaling.v(support[i], support[j]);
-      }
-    }
-    for (Index k = 0; k < dense_count; ++k) {
-      terms_.unpack(&terms_.dense(k, 0), dense_count, [&](Index i, Index j, Scalar value) {
-        term(j, i) = conjugate(value);
-        term(i, j) = i == j ? value + value : value;
-      });
-      multiply(u, term, left_);
-      pack_image(k);
-    }
-
-    for (const auto& sparse : terms_.sparse) {
-      left_.resize(size, 2 * sparse.count());
-      right_.resize(2 * sparse.count(), size);
-      for (Index k = 0; k < sparse.count(); ++k) {
-        const auto& [p, q, value] = terms_.elements[sparse.begin + k];
-        for (Index i = 0; i < size; ++i) {
-          left_(i, 2 * k) = product(value, scaling.u(support[i], p));
-          left_(i, 2 * k + 1) = product(conjugate(value), scaling.u(support[i], q));
-          right_(2 * k, i) = scaling.v(q, support[i]);
-          right_(2 * k + 1, i) = scaling.v(p, support[i]);
-        }
-      }
-      pack_image(static_cast<Index>(rows.size()));
-      rows.push_back(sparse.row);
-    }
-
-    left_.resize(size, 1);
-    right_.resize(1, size);
-    for (Index k = 0; k < terms_.factors.cols(); ++k) {
-      for (Index i = 0; i < size; ++i) {
-        left_(i) = terms_.weights[k] * scaling.u_factors(support[i], k);
-        right_(i) = conjugate(scaling.v_factors(support[i], k));
-      }
-      pack_image(static_cast<Index>(rows.size()));
-      rows.push_back(terms_.factor_rows[k]);
-    }
-
-    multiply(terms_.dense, packed_, pairs_);
-    for (Index b = 0; b < pairs_.cols(); ++b) {
-      if (b < dense_count) schur(rows[b], rows[b]) += pairs_(b, b);
-      for (Index a = b < dense_count ? b + 1 : 0; a < dense_count; ++a) add_pair(schur, rows[a], rows[b], pairs_(a, b));
-    }
-  }
-
   const MatrixTerms<Scalar>& terms_;
   std::vector<RowElement> short_;  // by row
   std::vector<LongTerm> long_;     // shortest first
   std::vector<Index> place_, touched_;
   Matrix<Scalar> left_, right_, image_;
-  Matrix<T> packed_, pairs_;
 };
 
 }  // namespace crbeam::sdp::detail

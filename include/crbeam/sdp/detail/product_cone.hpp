@@ -38,6 +38,7 @@ class ProductCone {
       const Index offset = placements_[k].offset;
       move_cost(block, &cost_(offset));
       members_.push_back({make_cone(block), offset});
+      members_.back().cone->share_terms(groups_);
       degree_ += members_.back().cone->degree();
       if (block.cone != Cone::free) continue;
       for (const auto& entry : block.entries) {
@@ -78,7 +79,9 @@ class ProductCone {
 
   void form_schur(Matrix<T>& schur) {
     schur.setZero(rows_, rows_);
+    for (const auto& group : groups_) group->reset();
     for (const auto& member : members_) member.cone->add_schur(schur);
+    for (const auto& group : groups_) group->add_schur(schur);
   }
 
   bool update_scaling(const Point<T>& point) {
@@ -180,6 +183,7 @@ class ProductCone {
   Index degree_ = 0;
   std::vector<Placement> placements_;
   std::vector<Member> members_;
+  std::vector<std::unique_ptr<SharedTerms<T>>> groups_;
   Vector<T> cost_, scaled_point_;
   std::vector<Index> free_;
   Matrix<T> free_columns_;
