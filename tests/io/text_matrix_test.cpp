@@ -92,6 +92,8 @@ TEST_CASE("titles, headers and index columns are left out") {
     check_read(top + "user,0,1,2\n4," + first + "9," + second, sample());
     check_read(top + "user,a,b,c\n1," + first + "2," + second, sample());
     check_read(top + ",Unnamed: 0,a,b,c\n0,0," + first + "1,1," + second, sample());
+    check_read(top + ",Unnamed: 0,0,1,2\n0,0," + first + "1,1," + second, sample());
+    check_read(top + "Unnamed: 0.1,Unnamed: 0,0,1,2\n0,0," + first + "1,1," + second, sample());
   }
   check_read(";0;1;2\n0;1,5;-2,0;0,25\n1;4,0;5,5;6,0\n", real_sample());
   check_read("\t0\t1\t2\n0.5\t1.5\t-2.0\t0.25\n0.7\t4.0\t5.5\t6.0\n", real_sample());
@@ -100,7 +102,9 @@ TEST_CASE("titles, headers and index columns are left out") {
   check_read("0\n(1+2j)\n", Entries::Constant(1, 1, {1, 2}));
 }
 
-TEST_CASE("whole numbers that are data stay") {
+TEST_CASE("real numbers that are data stay") {
+  check_read("0.5,1.0,2.5\n1+i,2+i,3+i\n", Entries{{0.5, 1.0, 2.5}, {{1, 1}, {2, 1}, {3, 1}}});
+  check_read("0+0j,1\n(1+2j),3j\n", Entries{{0.0, 1.0}, {{1, 2}, {0, 3}}});
   check_read("1,2,3\n4,5,6\n", Entries{{1.0, 2.0, 3.0}, {4.0, 5.0, 6.0}});
   check_read("1 0\n0 1\n", Entries::Identity(2, 2));
   check_read("0e0,1\n1,0\n", Entries{{0.0, 1.0}, {1.0, 0.0}});
@@ -108,11 +112,14 @@ TEST_CASE("whole numbers that are data stay") {
 }
 
 TEST_CASE("what could be read two ways is refused") {
-  check_unread("0,1,2\n1.5,-2.0,0.25\n", "line 1: '0,1,2' could be column numbers or data");
-  check_unread("1,2,3\n" + matlab_text, "could be column numbers or data");
-  check_unread("0,1.5,-2.0\n1,4.0,5.5\n", "could be row numbers or data");
-  check_unread("3,(1+2j)\n8,(3+4j)\n", "could be row numbers or data");
-  check_unread("run,a,b\n1,0.5,0.25\n2,1.5,2.5\n", "could be row numbers or data");
+  check_unread("0,1,2\n1.5,-2.0,0.25\n", "line 1: '0,1,2' could be column labels or data");
+  check_unread("1,2,3\n" + matlab_text, "could be column labels or data");
+  check_unread("28.0,28.1,29\n(1+2j),(3-1j),1j\n", "line 1: '28.0,28.1,29' could be column labels or data");
+  check_unread("-0.5,0,0.5\n" + matlab_text, "write -0.5 as -0.5+0j if it is data");
+  check_unread("1.5,(1+2j)\n7.25,(3+4j)\n", "could be row labels or data");
+  check_unread("0,1.5,-2.0\n1,4.0,5.5\n", "could be row labels or data");
+  check_unread("3,(1+2j)\n8,(3+4j)\n", "could be row labels or data");
+  check_unread("run,a,b\n1,0.5,0.25\n2,1.5,2.5\n", "could be row labels or data");
   check_unread("1 -2i 3 +4i\n", "line 1, column 2: '1 -2i' could be one entry or two");
   check_unread("1.234;5,5\n", "decimal points ('1.234', line 1) are mixed with commas ('5,5', line 1)");
   check_unread("1,234\t5\n", "could mark decimals or thousands");

@@ -4,6 +4,7 @@
 #include <crbeam/io/detail/text_cells.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 #include <set>
 #include <string>
@@ -29,6 +30,24 @@ inline bool counts_from(std::size_t first, const Cells& cells) {
 }
 
 inline bool counts(const Cells& cells) { return counts_from(0, cells) || counts_from(1, cells); }
+
+/// Empty unless every cell is spelled as a real number.
+inline std::vector<double> real_values(const Cells& cells) {
+  std::vector<double> values;
+  for (const std::string_view cell : cells) {
+    const std::optional<CellNumber> number = parse_cell(cell);
+    if (!number || number->is_complex) return {};
+    values.push_back(number->value.real());
+  }
+  return values;
+}
+
+inline bool is_evenly_spaced(const std::vector<double>& values) {
+  for (std::size_t i = 2; i < values.size(); ++i) {
+    if (!(std::abs((values[i] - values[i - 1]) / (values[1] - values[0]) - 1) < 0.01)) return false;
+  }
+  return values.size() > 2;
+}
 
 /// Whether more than half of the line's pieces are numbers, whichever separator it uses.
 inline bool is_mostly_numbers(std::string_view line) {
@@ -110,13 +129,20 @@ class TableLayout {
     return spelling;
   }
 
-  /// Is this first row or column a numbering of the entries that start at (row, column)? It is where it counts from 0
+  /// Is this first row or column a labelling of the entries that start at (row, column)? It is where it counts from 0
   /// and the program that wrote those entries would not have spelled data so.
   Verdict judge(const Cells& edge, std::size_t row, std::size_t column) const {
     const std::size_t size = edge.size();
-    if (!all_integers(edge) || std::set(edge.begin(), edge.end()).size() < size) return Verdict::data;
+    if (std::set(edge.begin(), edge.end()).size() < size) return Verdict::data;
+    const bool is_whole = all_integers(edge);
+    const std::vector<double> values = is_whole ? std::vector<double>() : real_values(edge);
+    if (!is_whole && values.size() < 2) return Verdict::data;
     const Spelling rest = spelling_from(row, column);
     if (!rest.any_number) return Verdict::data;
+    if (!is_whole) {
+      // Labels such as positions or frequencies.
+      return rest.all_python || (rest.all_complex && is_evenly_spaced(values)) ? Verdict::ambiguous : Verdict::data;
+    }
     if (counts_from(0, edge)) {
       if (rest.all_python || (size >= 3 && rest.all_complex) || (size >= 5 && !rest.any_integer)) {
         return Verdict::labels;
@@ -168,7 +194,9 @@ class TableLayout {
   /// pandas' default header: 0,1,2 after a corner that is empty or a name, or, between blanks, without one.
   void read_numbered_header() {
     const Cells& first = rows_[top_].cells;
-    const Cells after_corner(first.begin() + 1, first.end());
+    std::size_t corners = 1;  // A table that was read and saved again has gained an index each time.
+    while (names_an_index(first[0]) && corners + 1 < first.size() && begins_with(first[corners], "Unnamed")) ++corners;
+    const Cells after_corner(first.begin() + static_cast<std::ptrdiff_t>(corners), first.end());
     const Cells index = column(0, top_ + 1);
     const bool has_corner = (first[0].empty() || is_name(first[0])) && counts(after_corner);
     const bool lacks_corner = counts(first) && first.size() + 1 == rows_[top_ + 1].cells.size();
@@ -178,15 +206,15 @@ class TableLayout {
       const bool as_pandas_writes = first[0].empty() && from_zero && first.size() > 2;
       if (!counts(index) && !all_names(index) && !unlike_data && !as_pandas_writes) return;
       header_width_ = first.size() + (has_corner ? 0 : 1);
-      left_ = 1;
+      left_ = has_corner ? corners : 1;
       ++top_;
     } else {
       const Verdict verdict = judge(first, top_ + 1, 0);
       if (verdict == Verdict::ambiguous) {
         reject_line(source_, rows_[top_].line.number, excerpt(trimmed(rows_[top_].line.text)),
-                    " could be column numbers or data. Delete the line if it is a header (pandas: header=False), or "
+                    " could be column labels or data. Delete the line if it is a header (pandas: header=False), or "
                     "write ",
-                    first[0], " as ", first[0], "e0 if it is data");
+                    first[0], " as ", first[0], "+0j if it is data");
       }
       if (verdict == Verdict::data) return;
       header_width_ = first.size();
@@ -206,9 +234,9 @@ class TableLayout {
     } else if (verdict == Verdict::ambiguous ||
                (index_suspected_ && counts(first) && !spelling_from(top_, 1).any_integer)) {
       reject_line(source_, rows_[top_].line.number,
-                  "the first column could be row numbers or data. Delete it if it "
+                  "the first column could be row labels or data. Delete it if it "
                   "is an index (pandas: index=False), or write ",
-                  first[0], " as ", first[0], "e0 if it is data");
+                  first[0], " as ", first[0], "+0j if it is data");
     }
   }
 
