@@ -26,6 +26,8 @@ struct TargetFigures {
 
 struct Answer {
   Status status = Status::numerical_failure;
+  /// In the library's words.
+  std::string reason;
   crbeam::Design<double> design;
   /// One for each target, if there are beams.
   std::vector<TargetFigures> targets;
@@ -79,7 +81,7 @@ inline std::vector<TargetFigures> measure_targets(const Request& request, const 
       figures[i].eirp = std::fmin(figures[i].eirp, eirp);
     }
     if (request.extended) continue;
-    const auto crbs = crbeam::parameter_crbs(request.radar, crbeam::response_model(request.radar, targets), beams);
+    const auto crbs = crbeam::parameter_crbs(request.radar, targets, beams);
     Index parameter = 0;
     const auto take_next = [&](double& worst) { worst = std::fmax(worst, crbs(parameter++)); };
     for (std::size_t i = 0; i < targets.size(); ++i) {
@@ -97,6 +99,7 @@ inline Answer ask_library(const Request& request) {
   if (request.goal == Goal::minimize_crb) {
     answer.design = crbeam::minimize_crb(request.link, request.radar, request.target(), request.options);
     answer.status = answer.design.status;
+    answer.reason = answer.design.reason;
     if (answer.status == Status::infeasible) answer.power_needed = power_needed(request, answer.design.min_power);
     return answer;
   }
@@ -104,29 +107,31 @@ inline Answer ask_library(const Request& request) {
                                                            : crbeam::maximize_sinr<double>;
   auto threshold = search(request.link, request.radar, request.target(), request.max_crb, request.options);
   answer.status = threshold.status;
+  answer.reason = threshold.reason;
+  answer.closest_crb = threshold.closest_crb;
   answer.design = std::move(threshold.design);
   if (answer.succeeded()) {
     answer.value = threshold.value;
     answer.bound = threshold.bound;
-  } else if (answer.design.has_beams()) {
-    // They belong to the far end of the search, and answer nothing that was asked.
-    answer.closest_crb = answer.design.crb;
-    crbeam::Design<double> without_beams;
-    without_beams.method = answer.design.method;
-    without_beams.iterations = answer.design.iterations;
-    without_beams.reason = answer.design.reason;
-    answer.design = without_beams;
   }
   return answer;
 }
 
-/// The flags that answer the library's complaint about the targets.
-inline const char* remedy_for_targets(const std::string& complaint) {
+/// The flags that answer the library's complaint about the targets or the problem's size.
+inline std::string remedy_for(const Request& request, const std::string& complaint) {
   const auto names = [&](const char* word) { return complaint.find(word) != std::string::npos; };
-  if (names("the limit")) return "give fewer angles in --angle-deg";
+  const bool has_several = request.sector.targets.size() > 1;
+  if (names("the limit")) {
+    std::string remedies = names("parameters;") ? "" : "serve fewer --users";
+    const auto add = [&](const char* remedy) { remedies += concat(remedies.empty() ? "" : ", or ", remedy); };
+    if (has_several) add("give fewer angles in --angle-deg");
+    if (request.sector.points > 1 && !names("parameters;")) add("lower --sector-points");
+    if (request.link.antenna_power_limit.is_set() && !names("parameters;")) add("leave out --per-antenna");
+    return remedies;
+  }
   if (names("elevation'")) return "add --known-elevation, or use a planar array such as --rx 5x4";
   if (names("range'")) return "add --known-range, or use a larger array";
-  return "the angles of --angle-deg must differ, and with --sector-deg too stay off the array's ends at +-90 degrees";
+  return "see --angle-deg and --sector-deg, and the arrays' spacing; no angle may lie along a line array";
 }
 
 inline Answer solve(const Request& request) {
@@ -135,12 +140,11 @@ inline Answer solve(const Request& request) {
   try {
     answer = ask_library(request);
   } catch (const crbeam::InvalidInput& error) {
-    // The flags have been checked one by one. What is left is targets that are too many or cannot be told apart.
-    reject(error.what(), " (", remedy_for_targets(error.what()), ")");
+    // The flags have been checked one by one. What is left is a problem too large, or targets that cannot be told
+    // apart.
+    reject(error.what(), " (", remedy_for(request, error.what()), ")");
   }
   answer.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  // Without a limit on the CRB, the search for the best SINR accepts an infinite one.
-  if (std::isinf(answer.design.crb) && answer.succeeded()) answer.status = Status::unidentifiable;
   if (answer.design.has_beams()) answer.targets = measure_targets(request, answer.design.beams());
   return answer;
 }

@@ -57,8 +57,7 @@ inline std::string reason(const Request& request, const Answer& answer) {
                   request.goal == Goal::minimize_power ? " at the most power allowed" : " even at the lowest SINR");
   }
   if (answer.status == Status::infeasible) return why_infeasible(request, answer);
-  const std::string& reason = answer.design.reason;
-  if (answer.status == Status::feasible && reason.empty()) return "the search stopped short of its proven bound";
+  const std::string& reason = answer.reason;
   if (reason.find("probing") != std::string::npos) return reason + " (--allow-probing)";
   if (reason.find("time limit") != std::string::npos) return reason + " (--max-iterations, --time-limit)";
   return reason;
@@ -74,9 +73,10 @@ inline std::vector<std::string> notes(const Request& request, const Answer& answ
         "--min-target-gain-db 0 keeps it lit");
   }
   if (design.probing_would_help()) {
+    const double gain_db = crbeam::to_db(design.crb / design.crb_with_probing);
     notes.push_back(concat("--allow-probing would lower the ", crb_name(request), " to ",
-                           quoted_crb(request, design.crb_with_probing), ", by ",
-                           figure(crbeam::to_db(design.crb / design.crb_with_probing)), " dB"));
+                           quoted_crb(request, design.crb_with_probing),
+                           std::isinf(gain_db) ? "" : concat(", by ", figure(gain_db), " dB")));
   }
   if (design.frame_too_short) {
     const Index streams = design.user_beams.cols() + design.probing_beams.cols();

@@ -92,7 +92,7 @@ gets its SINR within the power budget.
   design --channel H.npy --sinr-db 10 --minimize-power --max-root-crb-deg 0.01
 )" + flags.help(110) +
          R"(
-Exit code (files are written only with 0)
+Exit code (files are written only for useful beams)
   0  the beams meet every constraint: status optimal, or feasible where the gap is larger
   1  no useful beams (unidentifiable, limit_reached, numerical_failure), or another failure
   2  bad input

@@ -29,7 +29,7 @@ ExitCode run(int count, char** words) {
   const OutputFiles files = check_output_files(flags);
   const Request request = read_request(flags);
   const Answer answer = solve(request);
-  const OutputFiles written = answer.succeeded() ? write_output_files(files, request, answer) : OutputFiles();
+  const WrittenFiles written = answer.succeeded() ? write_output_files(files, request, answer) : WrittenFiles();
 
   if (flags.has("--json")) {
     std::cout << json_report(request, answer, written);
@@ -44,7 +44,8 @@ ExitCode run(int count, char** words) {
   if (is_far_short && !flags.has("--noise-dbm")) {
     hint("--noise-dbm is at its default of 0; a channel that includes path loss needs the real level, such as -84");
   }
-  if (answer.succeeded()) return success;
+  if (!written.plot_failure.empty()) std::cerr << "design: " << written.plot_failure << "\n";
+  if (answer.succeeded()) return written.plot_failure.empty() ? success : failure;
   return answer.status == Status::infeasible ? infeasible : failure;
 }
 

@@ -25,6 +25,11 @@ struct OutputFiles {
   std::string plot;
 };
 
+/// A picture that could not be drawn costs neither the beams nor the report.
+struct WrittenFiles : OutputFiles {
+  std::string plot_failure;
+};
+
 /// Where a write to the path would land, through links whose target does not exist yet as well.
 inline std::filesystem::path destination(std::filesystem::path path) {
   namespace fs = std::filesystem;
@@ -69,22 +74,23 @@ inline OutputFiles check_output_files(const Flags& flags) {
   return files;
 }
 
-/// Returns the files that were written. The paths have passed their check, so a failure, such as a full disk, is not
-/// bad input: it throws std::runtime_error.
-inline OutputFiles write_output_files(const OutputFiles& files, const Request& request, const Answer& answer) {
-  OutputFiles written;
+/// The paths have passed their check, so a failure, such as a full disk, is not bad input. For the beams it throws
+/// std::runtime_error.
+inline WrittenFiles write_output_files(const OutputFiles& files, const Request& request, const Answer& answer) {
+  WrittenFiles written;
   try {
     if (!files.out.empty()) crbeam::io::write_matrix(files.out, answer.design.beams());
-    written.out = files.out;
-    if (files.plot.empty()) return written;
-    const gnuplot::Outcome outcome = gnuplot::draw(beampattern_plot(request, answer), files.plot);
-    if (outcome.drawn) {
-      written.plot = files.plot;
-    } else {
-      hint(outcome.message);
-    }
   } catch (const std::exception& error) {
-    throw std::runtime_error(error.what() + (written.out.empty() ? "" : "; the beams are in " + written.out));
+    throw std::runtime_error(error.what());
+  }
+  written.out = files.out;
+  if (files.plot.empty()) return written;
+  try {
+    const gnuplot::Outcome outcome = gnuplot::draw(beampattern_plot(request, answer), files.plot);
+    if (outcome.drawn) written.plot = files.plot;
+    if (!outcome.drawn) hint(outcome.message);
+  } catch (const std::exception& error) {
+    written.plot_failure = error.what();
   }
   return written;
 }

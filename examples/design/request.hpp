@@ -125,10 +125,6 @@ inline void read_sector(const Flags& flags, Request& request) {
   const Index points = flags.number<Index>("--sector-points", 2, crbeam::max_sector_points).value_or(sector.points);
   sector.width = crbeam::from_degrees(width);
   sector.points = width > 0 ? points : 1;
-  for (const double angle : flags.numbers("--angle-deg", -180.0, 180.0)) {
-    require(std::abs(angle) + width / 2 <= 180, "--sector-deg ", width, " round --angle-deg ", angle,
-            " reaches past 180 degrees; narrow it");
-  }
 }
 
 inline void read_link(const Flags& flags, Request& request) {
@@ -181,6 +177,17 @@ inline void read_radar(const Flags& flags, Request& request) {
   }
 }
 
+inline void check_view(const Flags& flags, const Request& request) {
+  const double widest = std::round(crbeam::to_degrees(crbeam::detail::widest_angle(request.radar)));
+  const double width = flags.number("--sector-deg", 0.0, 180.0).value_or(0);
+  for (const double angle : flags.numbers("--angle-deg", -180.0, 180.0)) {
+    require(std::abs(angle) <= widest, "--angle-deg ", angle,
+            " lies behind the arrays, which are flat; angles count from broadside, from -90 to 90");
+    require(std::abs(angle) + width / 2 <= widest, "--sector-deg ", width, " round --angle-deg ", angle,
+            " reaches past ", widest, " degrees; narrow it");
+  }
+}
+
 /// Only the grid points count, so beams narrower than the grid's step would leave holes between them.
 inline void hint_at_coarse_grid(const Request& request) {
   const crbeam::Sector<double>& sector = request.sector;
@@ -225,6 +232,7 @@ inline Request read_request(const Flags& flags) {
   read_sector(flags, request);
   read_link(flags, request);
   read_radar(flags, request);
+  check_view(flags, request);
   read_options(flags, request);
   hint_at_coarse_grid(request);
   return request;

@@ -165,7 +165,7 @@ double radar_only_crb(const Settings& settings, const std::vector<Contender>& co
 Figure extended_sweep(const Settings& settings, const std::vector<int>& users, const std::vector<int>& sinrs_db,
                       bool has_users_along_x) {
   return run_sweep(settings, {extended_contenders(), users, sinrs_db, has_users_along_x, "Extended target", "mse_db",
-                              "MSE of the response matrix (dB)", crbeam::to_db<double>,
+                              "MSE of the response matrix (dB)", [](double mse) { return crbeam::to_db(mse); },
                               radar_only_crb(settings, extended_contenders())});
 }
 

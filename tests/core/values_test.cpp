@@ -39,6 +39,12 @@ TEST_CASE("Degrees convert to radians with every digit of the scalar") {
   CHECK(to_degrees(1) == near(57.295779513082321, 1e-15));
 }
 
+TEST_CASE("The conversions take Eigen vectors, entry by entry") {
+  CHECK(from_db(Eigen::Vector2i(0, 20))(1) == near(100, 1e-15));
+  const Eigen::VectorXf levels = to_dbm(2 * Eigen::VectorXf::Constant(3, 0.5F));
+  CHECK(levels(2) == 30);
+}
+
 TEST_CASE("OneOrEach starts unset, and one number stands for every entry") {
   OneOrEach<double> setting;
   CHECK_FALSE(setting.is_set());

@@ -206,6 +206,9 @@ TEST_CASE("the baselines name a bad argument") {
   CHECK_THROWS_WITH_AS(low_sidelobe_covariance(radar_with(1), target()), Contains("cannot form"), InvalidInput);
   CHECK_THROWS_WITH_AS(low_sidelobe_covariance(radar, target(), {3}), Contains("no grid point"), InvalidInput);
   CHECK_THROWS_WITH_AS(match_covariance(link, radar, target(), radar_only()), Contains("16 x 16"), InvalidInput);
+  Radar<double> panel = radar;
+  panel.tx = Array<double>::planar(2, 2);
+  CHECK_THROWS_WITH_AS(match_beampattern(link, panel, target()), Contains("several heights"), InvalidInput);
   ComplexMatrix<double> skew = ComplexMatrix<double>::Identity(4, 4);
   skew(0, 1) = 0.5;
   CHECK_THROWS_WITH_AS(match_covariance(link, radar, target(), skew), Contains("Hermitian"), InvalidInput);

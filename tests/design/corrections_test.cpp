@@ -66,6 +66,14 @@ TEST_CASE("Correction 4: with equal arrays the relaxation has rank two, and beam
     const Design<double> design = optimum(scene);
     CHECK(design.beams().cols() == 2);
     CHECK(design.crb == near(relaxed.crb, 1e-6));
+
+    const Relaxation<double> relaxation(scene.link, scene.radar, scene.target);
+    const Beams<double> reduced = relaxation.beams(sdp::solve(relaxation.program()));
+    REQUIRE(reduced.user_beams.cols() == 2);
+    CHECK(reduced.probing_beams.cols() == 0);
+    CHECK(printed_angle_crb(scene, outer(reduced.user_beams)) == near(relaxed.crb, 1e-6));
+    CHECK(sinr(scene.link, reduced.user_beams).minCoeff() >= 1 - 1e-9);
+    CHECK(energy(reduced.user_beams) == near(1, 1e-9));
   }
 }
 

@@ -220,6 +220,7 @@ TEST_CASE("The summary words every flag") {
   const std::string summary = optimum(scene).summary();
   CHECK(mentions(summary, "optimal"));
   CHECK(mentions(summary, "lies in a null"));
+  CHECK(detail::concat(Status::feasible, Method::full_sdp, sdp::Status::time_limit) == "feasiblefull_sdptime_limit");
   CHECK(mentions(summary, "frame is too short"));
   CHECK(mentions(rayleigh_scene(1, 6, 1, 15).solve().summary(), "probing beams would lower the CRB"));
 }

@@ -88,7 +88,16 @@ TEST_CASE("A bad list or sector is refused") {
   refused("sector.width is 10; it must be in radians", Sector<double>{{point}, 10});
   refused("sector.width is -0.1", Sector<double>{{point}, -0.1});
   refused("sector.points is 1", Sector<double>{{point}, 0.1, 1});
-  refused("sector's outer edge is 3.5", Sector<double>{{{-3, 1}}, 1});
+  refused("sector's outer edge is 1.75", Sector<double>{{{-1.25, 1}}, 1});
+  check_rejected("point is 11", [&] { return Sector<double>{{point}, 0.1}.at(11); });
+}
+
+TEST_CASE("A small angle in degrees is refused behind flat arrays, and is a direction for arrays with depth") {
+  refused("target.angle is 2; it must be in radians", Point{2, 1});
+  refused("targets[1].angle is -3", Points{{0.3, 1}, {-3, 1}});
+  Scene scene = rayleigh_scene(2, 4, 3, 10).aimed_at(Point{2, 1});
+  scene.radar.rx = Array<double>::from_positions(Matrix<double>{{0, 0, 0}, {0.5, 0, 0}, {0.25, 0, 1.5}});
+  optimum(scene.probing());
 }
 
 TEST_CASE("A bad model is refused") {

@@ -84,6 +84,18 @@ TEST_CASE("The reduced relaxation lifts to the optimal covariance") {
   }
 }
 
+TEST_CASE("A relaxation's beams probe where they may, and are empty where it is infeasible") {
+  const auto beams_of = [](const Scene& scene) {
+    const Relaxation<double> relaxation(scene.link, scene.radar, scene.target, scene.options);
+    return relaxation.beams(sdp::solve(relaxation.program()));
+  };
+  const Scene scene = rayleigh_scene(3, 6, 8, 24).extended();
+  const Beams<double> beams = beams_of(scene);
+  CHECK(response_crb(scene.radar, detail::side_by_side(beams.user_beams, beams.probing_beams)) ==
+        near(optimum(scene).crb, 1e-6));
+  CHECK(beams_of(scene.with_budget(1e-3)).user_beams.size() == 0);
+}
+
 TEST_CASE("One target as a list, a model or a sector of no width is the paper's problem") {
   for (const Scene& scene : {rayleigh_scene(3, 8, 10, 20), rayleigh_scene(3, 8, 5, 20)}) {
     const double expected = optimum(scene).crb;

@@ -5,6 +5,7 @@
 
 #include <cmath>
 #include <cstddef>
+#include <string>
 #include <vector>
 
 namespace reverse_test {
@@ -73,8 +74,22 @@ TEST_CASE("A CRB out of reach is infeasible") {
     INFO(answer.design.summary());
     CHECK(answer.status == Status::infeasible);
     CHECK(std::isnan(answer.value));
+    CHECK_FALSE(answer.design.has_beams());
+    CHECK(answer.design.status == Status::infeasible);
+    CHECK_FALSE(answer.reason.empty());
   }
-  CHECK(least_power(scene.aimed_at(Point{from_degrees(90), 1}), 1).status == Status::unidentifiable);
+  const Threshold<double> answer = best_sinr(scene, 0.99 * radar_only);
+  CHECK(answer.closest_crb == same_optimum(radar_only));
+  CHECK(answer.reason.find("stays above max_crb") != std::string::npos);
+}
+
+TEST_CASE("At endfire the reverse questions say that there is no information, whatever the limit") {
+  const Scene scene = rayleigh_scene(3, 6, 8, 20).aimed_at(Point{from_degrees(90), 1});
+  for (const Threshold<double>& answer : {least_power(scene, 1), best_sinr(scene, 1), best_sinr(scene, INFINITY)}) {
+    CHECK(answer.status == Status::unidentifiable);
+    CHECK(answer.reason.find("endfire") != std::string::npos);
+    CHECK(answer.design.has_beams() == std::isfinite(answer.value));
+  }
 }
 
 TEST_CASE("The trade-off curve is the separate solves, in fewer steps, up to the best SINR") {
@@ -108,7 +123,8 @@ TEST_CASE("The reverse questions refuse bad input") {
   check_rejected("link.min_sinr is not set", [&] { least_power(scene.with_sinr({}), 1); });
   check_rejected("link.power_budget is not set", [&] { best_sinr(scene.with_budget(NAN), 1); });
   check_rejected("link.channel has no row", [] { best_sinr(rayleigh_scene(0, 6, 8, 0), 1); });
-  check_rejected("is -3", [&] { tradeoff_curve(scene.link, scene.radar, scene.target, {1.0, -3.0}); });
+  check_rejected("sinrs[1] is -3",
+                 [&] { tradeoff_curve(scene.link, scene.radar, scene.target, Eigen::Vector2d(1, -3)); });
   check_rejected("points is 1", [&] { sinr_grid(scene.link, scene.radar, scene.target, 1); });
   check_rejected("span_db is 0", [&] { sinr_grid(scene.link, scene.radar, scene.target, 5, 0); });
 }

@@ -70,8 +70,9 @@ fi
 mkdir broken
 printf '#!/bin/sh\necho half\nexit 1\n' >broken/gnuplot
 chmod +x broken/gnuplot
-PATH=$PWD/broken:$PATH run 1 "${usual[@]}" --plot kept.png
+PATH=$PWD/broken:$PATH run 1 "${usual[@]}" --plot kept.png --out W.npy
 warns 'gnuplot failed'
+prints 'status: optimal' 'wrote W.npy'
 holds kept.png earlier
 
 if compgen -G '.crbeam-*' >/dev/null; then fail 'no temporary file left'; fi

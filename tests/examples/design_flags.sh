@@ -41,13 +41,15 @@ done <<'END'
 --frame 30.5|a whole number
 --sector-deg 10 --sector-points 1000000|from 2 to 181
 --sector-points 5|--sector-points needs --sector-deg
---angle-deg 175 --sector-deg 20|reaches past 180 degrees
+--angle-deg 85 --sector-deg 20|reaches past 90 degrees
+--angle-deg 120|lies behind the arrays
 --tx 4x4|--tx has 16 elements, but --channel has 8 antennas
 --tx-positions H.csv|positions must be real
 --rx 4 --rx-positions H.csv|both describe the array
 --noise-dbm 0,1,2|give --radar-noise-dbm
 --angle-deg 0,30 --reflection-db 0,1,2|--reflection-db has 3 values for 2 angles
---angle-deg 10,10|the angles of --angle-deg must differ
+--angle-deg 10,10|targets that coincide
+--angle-deg 30,-30 --tx-spacing 1 --rx-spacing 1|grating lobes
 --angle-deg 1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22|give fewer angles
 --elevation-deg 10|add --known-elevation
 --known-range|--known-range needs --range-wavelengths
@@ -60,6 +62,10 @@ END
 
 printf '%s\n' '0.5 0.25 1.5' '0.0 0.0 3.5' >deep.txt
 refuses 'puts the target on an array element' "${usual[@]}" --rx-positions deep.txt --range-wavelengths 3.5
+# An array with depth can tell behind from ahead.
+run 0 "${usual[@]}" --rx-positions deep.txt --angle-deg 120
+awk 'BEGIN { for (k = 1; k <= 70; k++) for (n = 1; n <= 256; n++) printf "%s%s", n == k ? 1.5 : 0, n < 256 ? "," : "\n" }' >wide.csv
+refuses '(serve fewer --users, or leave out --per-antenna)' --channel wide.csv --sinr-db 5 --per-antenna
 
 is_one_object() {
   local bare_word='[:,[] *-?(nan|inf)[],}'$'\n'']'

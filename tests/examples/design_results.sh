@@ -70,6 +70,11 @@ run 0 "${usual[@]}" --max-iterations 0
 prints 'status: feasible' '--max-iterations'
 run 1 "${usual[@]}" --angle-deg 90
 prints 'status: unidentifiable' 'endfire'
+run 1 --channel H.csv --angle-deg 90 --maximize-sinr
+prints 'status: unidentifiable' 'endfire'
+run 1 "${usual[@]}" --rx 1 --users 1
+prints 'so few streams cannot identify the target' '--allow-probing would lower'
+[[ $stdout != *'inf dB'* ]] || fail 'no infinite gain'
 
 # The gain floor rises with the budget, and the power needed allows for that.
 run 3 "${usual[@]}" --min-target-gain-db 8 --power-dbm 5

@@ -34,6 +34,12 @@ TEST_CASE("a written matrix reads back to the last bit") {
   }
 }
 
+TEST_CASE("a matrix in another precision is written as double") {
+  const ScratchFolder folder;
+  write_matrix(folder / "w.npy", Eigen::MatrixXcf::Constant(2, 1, {0.5F, -3}));
+  CHECK(same(read_matrix(folder / "w.npy"), Entries::Constant(2, 1, {0.5, -3})));
+}
+
 TEST_CASE("written files are spelled as NumPy and MATLAB expect") {
   const ScratchFolder folder;
   write_matrix(folder / "w.csv", sample());

@@ -193,6 +193,8 @@ TEST_CASE("A CRB is infinite where the beams cannot identify the parameters") {
   CHECK(std::isinf(response_crb(radar, some_beams(5))));
   CHECK(std::isinf(response_crb(radar, {})));
   CHECK(std::isinf(angle_crb(radar, point, scaled(0, some_beams()))));
+  CHECK(std::isinf(crb(radar, point, {})));
+  CHECK(fisher_matrix(radar, Points{point}, {}) == Matrix<double>::Zero(3, 3));
   CHECK(std::isinf(angle_crb(radar, {std::acos(0.0), 1}, some_beams())));
   CHECK(std::isinf(crb(radar, Points{point, point}, some_beams())));
   CHECK(std::isinf(angle_crb({radar.tx, Array<double>::ula(1), 25, 0.02}, point, some_beams(1))));
@@ -204,7 +206,7 @@ TEST_CASE("The CRB functions refuse bad beams, radars and targets") {
   check_rejected("beams is 3 x 6", [&] { angle_crb(radar, point, dagger(some_beams())); });
   check_rejected("beams is 3 x 6", [&] { response_crb(radar, dagger(some_beams())); });
   check_rejected("beams(0, 0) is", [&] { reflection_crb(radar, point, eye(6, NAN)); });
-  check_rejected("beams has no column", [&] { fisher_matrix(radar, response_model(radar, point), {}); });
+
   check_rejected("radar.tx is not set", [&] { crb(Radar<double>{}, point, some_beams()); });
   check_rejected("target.angle is not set", [&] { response(radar, Point{}); });
   check_rejected("model.parameters has 0 entries", [&] { parameter_crbs(radar, {}, some_beams()); });

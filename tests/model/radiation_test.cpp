@@ -69,6 +69,8 @@ TEST_CASE("A matched beam's pattern is the Dirichlet kernel, and an isotropic on
     CHECK(pattern(i) == near(2.0 / 7 * std::pow(std::sin(7 * half_step) / std::sin(half_step), 2), 1e-11));
     CHECK(flat(i) == near(2, 1e-14));
   }
+  CHECK(beampattern(array, matched, {0.0, 0.33})(1) == near(pattern(5), 1e-14));
+  CHECK(beampattern(array, matched, std::vector<double>{0.33})(0) == near(pattern(5), 1e-14));
 }
 
 TEST_CASE("A beampattern follows elevation and range") {

@@ -110,6 +110,7 @@ TEST_CASE("Bad arrays and locations are refused") {
   positions(1, 1) = INFINITY;
   check_rejected("positions hold NaN or infinity", [&] { Line::from_positions(positions); });
 
+  check_rejected("array is not set", [] { steering(Line(), 0.1); });
   check_rejected("location.angle is 30; it must be in radians", [] { steering(Line::ula(4), 30); });
   check_rejected("location.angle is not set or NaN", [] { steering_derivative(Line::ula(4), NAN); });
   check_rejected("location.elevation is 2", [] { steering(Line::ula(4), {0, 2}); });

@@ -37,7 +37,7 @@ TEST_CASE("bad terms are refused by name and leave the problem as it was") {
   check_rejected([&] { p.add_low_rank(row, real, Dense::Constant(2, 1, {0, 1}), one); }, "must be real");
 
   CHECK(p.constraint_count() == 1);
-  for (const auto& block : p.blocks()) CHECK(block.entries.size() + block.rank_ones.size() == 0);
+  for (const auto& block : sdp::detail::Contents::blocks(p)) CHECK(block.entries.size() + block.rank_ones.size() == 0);
 }
 
 TEST_CASE("sizes are accepted up to each limit and refused past it") {

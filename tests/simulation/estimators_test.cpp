@@ -26,6 +26,16 @@ TEST_CASE("an echo is the response times the frame, plus noise of the stated pow
   CHECK(std::abs(noise / (100 * 20 * 30) / 0.25 - 1) < 0.017);
 }
 
+TEST_CASE("a frame takes Eigen's expressions, and an echo several targets") {
+  Random random(9);
+  const ComplexMatrix<double> beams = random.complex_normal(16, 3);
+  const ComplexMatrix<double> frame = transmit(beams.leftCols(2), orthogonal_streams(2, 30, random));
+  CHECK(std::abs(frame.squaredNorm() / (30 * beams.leftCols(2).squaredNorm()) - 1) < 1e-13);
+  const Radar<double> radar = paper_radar(1e-30);
+  const std::vector<PointTarget<double>> pair{{0.3, 1}, {-0.4, 2}};
+  CHECK(squared_distance(echo(radar, pair, frame, random), detail::times(response(radar, pair), frame)) < 1e-20);
+}
+
 TEST_CASE("the grid sets no floor on the error of the angle") {
   Random random(9);
   const Radar<double> radar = paper_radar(1e-30);

@@ -50,4 +50,11 @@ class OneOrEach {
   std::vector<T> each_;
 };
 
+namespace detail {
+
+/// An argument that takes numbers in any of those forms.
+template <class T>
+using Numbers = Given<OneOrEach<T>>;
+
+}  // namespace detail
 }  // namespace crbeam

@@ -6,9 +6,9 @@
 #pragma once
 
 #include <crbeam/core/types.hpp>
+#include <crbeam/design/beam_shape.hpp>
 #include <crbeam/design/design.hpp>
 #include <crbeam/design/detail/baseline_methods.hpp>
-#include <crbeam/design/detail/baseline_pattern.hpp>
 #include <crbeam/design/detail/precision.hpp>
 #include <crbeam/model/scenario.hpp>
 #include <crbeam/model/target.hpp>
@@ -37,7 +37,7 @@ Design<T> run_baseline(const Downlink<T>& link, const Radar<T>& radar, const Tar
 
 /// Beampattern Approximation Design 1 (X. Liu et al., arXiv:1912.03420): user and probing beams whose pattern is, in
 /// the least-squares sense, closest to some multiple of a rectangle on the target. Each antenna radiates P / Nt. The
-/// result is that problem's optimum. Throws InvalidInput for a bad shape too.
+/// result is that problem's optimum. Throws InvalidInput for a bad shape too, and for a transmit array of several rows.
 template <class T>
 Design<T> match_beampattern(const Downlink<T>& link, const Radar<T>& radar, const PointTarget<T>& target,
                             const BeamShape& shape = {}) {

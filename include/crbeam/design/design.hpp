@@ -7,6 +7,7 @@
 #include <crbeam/design/dual_point.hpp>
 #include <crbeam/design/options.hpp>
 
+#include <ostream>
 #include <string>
 
 namespace crbeam {
@@ -40,6 +41,8 @@ inline const char* to_string(Status status) {
   }
   return "unknown";
 }
+
+inline std::ostream& operator<<(std::ostream& out, Status status) { return out << to_string(status); }
 
 /// Beams, what they achieve, and how far from the optimum they can be. Figures that do not apply are NaN or empty.
 template <class T>

@@ -4,6 +4,7 @@
 #include <crbeam/core/types.hpp>
 
 #include <limits>
+#include <ostream>
 #include <type_traits>
 
 namespace crbeam {
@@ -37,6 +38,8 @@ inline const char* to_string(Method method) {
   }
   return "unknown";
 }
+
+inline std::ostream& operator<<(std::ostream& out, Method method) { return out << to_string(method); }
 
 template <class T>
 struct Options {

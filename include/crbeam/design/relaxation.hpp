@@ -4,9 +4,12 @@
 #include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/design/detail/engine.hpp>
 #include <crbeam/design/detail/least_power.hpp>
+#include <crbeam/design/detail/lift.hpp>
 #include <crbeam/design/detail/reducer.hpp>
 #include <crbeam/design/detail/relaxation_sdp.hpp>
 #include <crbeam/design/detail/sdp_method.hpp>
+#include <crbeam/design/detail/stream_limit.hpp>
+#include <crbeam/design/extraction.hpp>
 #include <crbeam/sdp/problem.hpp>
 #include <crbeam/sdp/solution.hpp>
 
@@ -23,7 +26,7 @@ namespace crbeam {
 ///     const auto covariances = relaxation.covariances(solution);
 ///
 /// It is reduced to the subspace, unless `options.method` is Method::full_sdp: then it has the paper's Nt x Nt blocks.
-/// Nothing here is certified. Of the options only the method and the gain floor count.
+/// Nothing here is certified. Of the options only the method, the gain floor and `allow_probing` count.
 template <class T>
 class Relaxation {
  public:
@@ -43,6 +46,10 @@ class Relaxation {
   /// W_1 to W_K, each Nt x Nt and in the power unit, from a solution of `program()`. For an extended target, and where
   /// no user asks for an SINR, the probing covariance follows.
   [[nodiscard]] std::vector<ComplexMatrix<T>> covariances(const sdp::Solution<T>& solution) const;
+
+  /// Beams from a solution of `program()`: Theorem 4's, or without `options.allow_probing` the K streams that rank
+  /// reduction makes of them. They meet every constraint, and are empty if the solution is too far from doing so.
+  [[nodiscard]] Beams<T> beams(const sdp::Solution<T>& solution) const;
 
  private:
   detail::ReducedProblem<T> problem_;
@@ -86,6 +93,25 @@ std::vector<ComplexMatrix<T>> Relaxation<T>::covariances(const sdp::Solution<T>&
     detail::add_to_diagonal(matrices.back(), problem_.power_unit * outside);
   }
   return matrices;
+}
+
+template <class T>
+Beams<T> Relaxation<T>::beams(const sdp::Solution<T>& solution) const {
+  detail::Incumbent<T> incumbent;
+  incumbent.reset(Options<T>().tolerance);
+  incumbent.take_faint_columns();
+  detail::ReducedDual<T> dual = sdp_->dual(problem_, solution);
+  incumbent.offer(problem_, dual);
+  detail::offer_covariances(problem_, sdp_->covariances(solution), sdp_->outside_power(solution), incumbent);
+  if (incumbent.needs_fewer_streams()) {
+    detail::offer_rank_reduction(problem_, detail::Budget::unlimited(), incumbent);
+  }
+  Beams<T> beams;
+  ComplexMatrix<T> scratch;
+  if (incumbent.best().exists) {
+    detail::lift(beams.user_beams, beams.probing_beams, problem_, incumbent.best().beams, users_, scratch);
+  }
+  return beams;
 }
 
 }  // namespace crbeam

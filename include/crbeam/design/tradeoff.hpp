@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <string>
 #include <vector>
 
 namespace crbeam {
@@ -18,11 +19,15 @@ namespace crbeam {
 template <class T>
 struct Threshold {
   Status status = Status::numerical_failure;
+  /// Why the status is not `optimal`, in a sentence.
+  std::string reason;
   /// The power or the linear SINR at which `design` meets the CRB; NaN if there is none.
   T value = detail::not_a_number<T>;
   /// At this value and beyond it, a checked dual point shows that no beams do.
   T bound = detail::not_a_number<T>;
-  /// Without a value: the last design tried, whose status and reason say what stood in the way.
+  /// Without a value: the lowest CRB that the search came to, if it found any beams.
+  T closest_crb = detail::not_a_number<T>;
+  /// The design at `value`. Without a value it has no beams, and the status and reason above.
   Design<T> design;
 };
 
@@ -36,9 +41,29 @@ struct TradeoffPoint {
 
 namespace detail {
 
+/// `far_end` names the setting at which the CRB is lowest.
 template <class T>
-Threshold<T> to_threshold(const EdgeSearch<T>& search) {
-  return {search.status(), search.value(), search.bound(), search.design()};
+Threshold<T> to_threshold(const EdgeSearch<T>& search, const char* far_end) {
+  const Design<T>& last = search.design();
+  Threshold<T> answer{search.status(), last.reason, search.value(), search.bound(), not_a_number<T>, last};
+  if (answer.status == Status::optimal) answer.reason.clear();
+  if (answer.status == Status::feasible && answer.reason.empty()) {
+    answer.reason = "the search stopped short of its proven bound";
+  }
+  if (!std::isnan(answer.value) || !last.has_beams()) return answer;
+
+  // These beams belong to the far end of the search, and answer nothing that was asked.
+  answer.closest_crb = last.crb;
+  if (std::isfinite(last.crb)) {
+    answer.reason = concat("the CRB stays above max_crb: it is ", last.crb, " at ", far_end,
+                           last.reason.empty() ? "" : ", where ", last.reason);
+  }
+  answer.design = Design<T>();
+  answer.design.status = answer.status;
+  answer.design.reason = answer.reason;
+  answer.design.method = last.method;
+  answer.design.iterations = last.iterations;
+  return answer;
 }
 
 }  // namespace detail
@@ -60,7 +85,7 @@ Threshold<T> minimize_power(Downlink<T> link, const Radar<T>& radar, const detai
     return solver.solve(link, radar, target, inner);
   });
   search.run(std::min(radar.noise_power, most), most, std::sqrt(std::numeric_limits<T>::min()));
-  return detail::to_threshold(search);
+  return detail::to_threshold(search, "the most power allowed");
 }
 
 /// The best SINR that all users can have while the CRB is at most `max_crb`, which may be infinity. `link.min_sinr` is
@@ -76,22 +101,22 @@ Threshold<T> maximize_sinr(Downlink<T> link, const Radar<T>& radar, const detail
     return solver.solve(link, radar, target, inner);
   });
   search.run(1, T(1e-15), T(1e15));
-  return detail::to_threshold(search);
+  return detail::to_threshold(search, "the lowest SINR");
 }
 
-/// A design for each common SINR target in `sinrs` (linear), each started from the one before. An infeasible target
-/// gives a design that says so. `link.min_sinr` is not read. Throws as `minimize_crb` does.
+/// A design for each common SINR target in `sinrs` (linear; a std::vector, an Eigen vector or a braced list), each
+/// started from the one before. An infeasible target gives a design that says so. `link.min_sinr` is not read. Throws
+/// as `minimize_crb` does.
 template <class T>
 std::vector<TradeoffPoint<T>> tradeoff_curve(Downlink<T> link, const Radar<T>& radar,
-                                             const detail::Given<Target<T>>& target,
-                                             const detail::Given<std::vector<T>>& sinrs,
+                                             const detail::Given<Target<T>>& target, const detail::Numbers<T>& sinrs,
                                              const Options<T>& options = {}) {
-  for (const T sinr : sinrs) detail::require_nonnegative(sinr, "an entry of sinrs");
+  for (Index i = 0; i < sinrs.size(); ++i) detail::require_nonnegative(sinrs[i], "sinrs[", i, "]");
   Solver<T> solver;
   std::vector<TradeoffPoint<T>> curve;
-  for (const T sinr : sinrs) {
-    link.min_sinr = sinr;
-    curve.push_back({sinr, solver.solve(link, radar, target, options)});
+  for (Index i = 0; i < sinrs.size(); ++i) {
+    link.min_sinr = sinrs[i];
+    curve.push_back({sinrs[i], solver.solve(link, radar, target, options)});
   }
   return curve;
 }

@@ -131,4 +131,11 @@ inline void write_matrix(const std::filesystem::path& path, const ComplexMatrix<
   }
 }
 
+/// The same for any other Eigen matrix, which is written as complex double.
+template <class Derived>
+void write_matrix(const std::filesystem::path& path, const Eigen::MatrixBase<Derived>& matrix,
+                  const WriteOptions& options = {}) {
+  write_matrix(path, ComplexMatrix<double>(matrix.template cast<Complex<double>>()), options);
+}
+
 }  // namespace crbeam::io

@@ -97,7 +97,7 @@ class SdpaReader {
     }
     const auto matrix = read_index("the matrix number", 0, problem_.constraint_count());
     const auto block = read_index("the block number", 1, problem_.block_count()) - 1;
-    const auto& shape = problem_.blocks()[block];
+    const auto& shape = sdp::detail::Contents::blocks(problem_)[block];
     const auto i = read_index("the row", 1, shape.size) - 1;
     const auto j = read_index("the column", 1, shape.size) - 1;
     expect_field();
@@ -128,7 +128,7 @@ class SdpaReader {
       first = &entry;
       const sdp::Row row = entry.matrix == 0 ? sdp::objective : sdp::Row{entry.matrix - 1};
       const T value = entry.matrix == 0 ? -entry.value : entry.value;
-      if (problem_.blocks()[entry.block].is_matrix()) {
+      if (sdp::detail::Contents::blocks(problem_)[entry.block].is_matrix()) {
         problem_.add_entry(row, {entry.block}, entry.i, entry.j, value);
       } else {
         problem_.add_entry(row, {entry.block}, entry.i, value);

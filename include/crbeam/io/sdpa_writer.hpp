@@ -24,7 +24,7 @@ class SdpaMatrices {
   std::vector<Index> sizes;
 
   explicit SdpaMatrices(const sdp::Problem<T>& problem) {
-    for (const auto& block : problem.blocks()) {
+    for (const auto& block : sdp::detail::Contents::blocks(problem)) {
       if (block.size == 0) continue;
       const bool doubled = block.cone == sdp::Cone::hermitian || block.cone == sdp::Cone::free;
       const bool diagonal = block.cone == sdp::Cone::nonnegative || block.cone == sdp::Cone::free;

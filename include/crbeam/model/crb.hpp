@@ -35,13 +35,13 @@ T trace_of_inverse(const ComplexMatrix<T>& beams) {
 /// CRB(theta) in rad^2, unweighted, with the target's other parameters unknown too.
 template <class T>
 T angle_crb(const Radar<T>& radar, const PointTarget<T>& target, const detail::Given<ComplexMatrix<T>>& beams) {
-  return parameter_crbs(radar, response_model(radar, target), beams)(0);
+  return parameter_crbs(radar, target, beams)(0);
 }
 
 /// The bound on E|estimate - reflection|^2. The angle is real, so this lies below the paper's printed CRB(alpha).
 template <class T>
 T reflection_crb(const Radar<T>& radar, const PointTarget<T>& target, const detail::Given<ComplexMatrix<T>>& beams) {
-  return parameter_crbs(radar, response_model(radar, target), beams).tail(2).sum();
+  return parameter_crbs(radar, target, beams).tail(2).sum();
 }
 
 /// CRB(G) = (sigma_R^2 Nr / L) tr R^-1: the mean squared error of the whole response matrix.

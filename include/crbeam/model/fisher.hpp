@@ -3,13 +3,13 @@
 
 #include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/core/types.hpp>
+#include <crbeam/model/response.hpp>
 #include <crbeam/model/response_model.hpp>
 #include <crbeam/model/scenario.hpp>
 #include <crbeam/model/validate.hpp>
 
 #include <cmath>
 #include <cstddef>
-
 #include <vector>
 
 namespace crbeam {
@@ -97,7 +97,6 @@ void validate(const Radar<T>& radar, const ResponseModel<T>& model, const Comple
   validate(radar);
   validate_target(model, radar);
   validate_beams(beams, radar.tx.size(), "beams");
-  require(beams.cols() > 0, "beams has no column; give at least one beam");
 }
 
 }  // namespace detail
@@ -118,6 +117,12 @@ Matrix<T> fisher_matrix(const Radar<T>& radar, const ResponseModel<T>& model,
   return detail::fisher_scale(radar) * fisher;
 }
 
+/// The same for the parameters that `response_model` lists for one point target, or for several.
+template <class T, class Targets>
+Matrix<T> fisher_matrix(const Radar<T>& radar, const Targets& targets, const detail::Given<ComplexMatrix<T>>& beams) {
+  return fisher_matrix(radar, response_model(radar, targets), beams);
+}
+
 /// The CRB of each parameter, unweighted: the diagonal of the inverse Fisher matrix, or all infinite if there is none.
 /// Arguments and errors as for `fisher_matrix`.
 template <class T>
@@ -128,6 +133,12 @@ Vector<T> parameter_crbs(const Radar<T>& radar, const ResponseModel<T>& model,
   Vector<T> crbs(inverse.factor.rows());
   for (Index i = 0; i < crbs.size(); ++i) crbs(i) = inverse.diagonal(i) / detail::fisher_scale(radar);
   return crbs;
+}
+
+/// The same for the parameters that `response_model` lists for one point target, or for several.
+template <class T, class Targets>
+Vector<T> parameter_crbs(const Radar<T>& radar, const Targets& targets, const detail::Given<ComplexMatrix<T>>& beams) {
+  return parameter_crbs(radar, response_model(radar, targets), beams);
 }
 
 }  // namespace crbeam

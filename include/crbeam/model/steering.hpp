@@ -62,6 +62,15 @@ Point<T> element_of(const Array<T>& array, Index index) {
   return {array.positions()(index, 0), array.positions()(index, 1), array.positions()(index, 2)};
 }
 
+/// Whether all elements have the same coordinate on an axis: 0 for x, 1 for y and 2 for z.
+template <class T>
+bool is_level(const Array<T>& array, Index axis) {
+  for (Index i = 1; i < array.size(); ++i) {
+    if (array.positions()(i, axis) != array.positions()(0, axis)) return false;
+  }
+  return true;
+}
+
 /// The phase of a wave from one location at any element position, and the phase's derivatives.
 template <class T>
 class Wavefront {
@@ -109,9 +118,11 @@ class Wavefront {
 }  // namespace detail
 
 /// The steering vector a: one entry of modulus one an element, exp(j pi n sin(angle)) on a half-wavelength line array.
-/// A beam w radiates |a^H w|^2 to the location. Throws InvalidInput for a location that is not in radians.
+/// A beam w radiates |a^H w|^2 to the location. Throws InvalidInput for an unset array, or a location that is not in
+/// radians.
 template <class T>
 ComplexVector<T> steering(const Array<T>& array, const detail::Given<Location<T>>& location) {
+  detail::require(array.size() > 0, "the array is not set; give one such as Array::ula(16)");
   detail::validate_location(location, "location.");
   const detail::Wavefront<T> wave(location);
   ComplexVector<T> vector(array.size());

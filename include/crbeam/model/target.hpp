@@ -1,6 +1,7 @@
 // What the radar looks at.
 #pragma once
 
+#include <crbeam/core/error.hpp>
 #include <crbeam/core/types.hpp>
 #include <crbeam/model/response_model.hpp>
 #include <crbeam/model/steering.hpp>
@@ -16,7 +17,7 @@ namespace crbeam {
 /// and range where they are set and not known, each times its weight. The reflection is a nuisance parameter.
 template <class T>
 struct PointTarget {
-  /// Azimuth in radians from broadside. Must be set.
+  /// Azimuth in radians from broadside: within +-pi/2, unless an array has depth. Must be set.
   T angle = detail::not_a_number<T>;
   /// alpha: round-trip path loss and cross-section, as an amplitude. Must be set.
   Complex<T> reflection = detail::not_a_number<T>;
@@ -51,8 +52,9 @@ struct Sector {
   T width = detail::not_a_number<T>;
   Index points = 11;
 
-  /// The targets at grid point `point`, counted from zero.
+  /// The targets at grid point `point`, counted from zero. Throws InvalidInput if there is no such point.
   [[nodiscard]] std::vector<PointTarget<T>> at(Index point) const {
+    detail::require(point >= 0 && point < points, "point is ", point, "; the sector has ", points, ", counted from 0");
     const T offset = points > 1 ? width * (static_cast<T>(point) / static_cast<T>(points - 1) - T(0.5)) : T(0);
     std::vector<PointTarget<T>> turned = targets;
     for (PointTarget<T>& target : turned) target.angle += offset;

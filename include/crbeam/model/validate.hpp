@@ -132,13 +132,25 @@ T validate_point(const PointTarget<T>& target, const Name&... name) {
          (estimates_range(target) ? range_weight(target) : 0);
 }
 
+/// Flat arrays cannot tell a target behind them from its mirror image, so such an angle is likelier to be in degrees.
+template <class T>
+T widest_angle(const Radar<T>& radar) {
+  return is_level(radar.tx, 2) && is_level(radar.rx, 2) ? half_turn<T> / 2 : half_turn<T>;
+}
+
+template <class T, class... Name>
+void require_in_view(T angle, const Radar<T>& radar, const Name&... name) {
+  if (std::abs(angle) > half_turn<T> / 2) require_radians(angle, widest_angle(radar), name...);
+}
+
 template <class T>
 void require_interest(T total_weight) {
   require(total_weight > 0, "every weight of the target is zero; at least one parameter must be of interest");
 }
 
 template <class T>
-void validate_target(const PointTarget<T>& target, const Radar<T>& /*radar*/) {
+void validate_target(const PointTarget<T>& target, const Radar<T>& radar) {
+  require_in_view(target.angle, radar, "target.angle");
   require_interest(validate_point(target, "target."));
 }
 
@@ -146,11 +158,12 @@ template <class T>
 void validate_target(const ExtendedTarget& /*target*/, const Radar<T>& /*radar*/) {}
 
 template <class T>
-void validate_target(const std::vector<PointTarget<T>>& targets, const Radar<T>& /*radar*/) {
+void validate_target(const std::vector<PointTarget<T>>& targets, const Radar<T>& radar) {
   require(!targets.empty(), "the list of targets is empty; give at least one");
   T total_weight = 0;
   Index parameters = 0;
   for (std::size_t i = 0; i < targets.size(); ++i) {
+    require_in_view(targets[i].angle, radar, "targets[", i, "].angle");
     total_weight += validate_point(targets[i], "targets[", i, "].");
     parameters += 3 + Index{estimates_elevation(targets[i])} + Index{estimates_range(targets[i])};
   }
@@ -167,7 +180,7 @@ void validate_target(const Sector<T>& sector, const Radar<T>& radar) {
   require(sector.points >= (sector.width > 0 ? 2 : 1) && sector.points <= max_sector_points, "sector.points is ",
           sector.points, "; it must be 2 to ", max_sector_points);
   for (const PointTarget<T>& target : sector.targets) {
-    require_radians(std::abs(target.angle) + sector.width / 2, half_turn<T>, "the sector's outer edge");
+    require_in_view(std::abs(target.angle) + sector.width / 2, radar, "the sector's outer edge");
   }
 }
 

@@ -74,6 +74,14 @@ struct BlockData : Shape {
   std::vector<RankOne<T>> rank_ones;
 };
 
+/// Shows the solver and the file formats a problem's terms, as they were added.
+struct Contents {
+  template <class Program>
+  static const auto& blocks(const Program& problem) {
+    return problem.blocks_;
+  }
+};
+
 }  // namespace detail
 
 /// Minimise <C, X> subject to <A_i, X> = b_i, with each block of X in its cone and <A, X> = Re tr(A X).
@@ -136,14 +144,22 @@ class Problem {
     add_factors(row, block, factors.template cast<Complex<T>>(), weights);
   }
 
+  /// Adds weight * factor * factor^H, for one such column.
+  template <class Derived>
+  void add_low_rank(Row row, Block block, const Eigen::MatrixBase<Derived>& factor, T weight = 1) {
+    Vector<T> weights(1);
+    weights(0) = weight;
+    add_low_rank(row, block, factor, weights);
+  }
+
   Index constraint_count() const { return static_cast<Index>(rhs_.size()); }
   Index block_count() const { return static_cast<Index>(blocks_.size()); }
   /// The right sides b, by Row::index.
   const std::vector<T>& rhs() const { return rhs_; }
-  /// The terms as they were added, for the solver and the file writer.
-  const std::vector<detail::BlockData<T>>& blocks() const { return blocks_; }
 
  private:
+  friend struct detail::Contents;
+
   /// The relative asymmetry that is put down to rounding.
   static T rounding() { return std::sqrt(detail::epsilon<T>); }
 

@@ -4,6 +4,7 @@
 #include <crbeam/sdp/problem.hpp>
 
 #include <functional>
+#include <ostream>
 #include <type_traits>
 #include <vector>
 
@@ -39,6 +40,8 @@ inline const char* to_string(Status status) {
   }
   return "numerical_failure";
 }
+
+inline std::ostream& operator<<(std::ostream& out, Status status) { return out << to_string(status); }
 
 /// How good an iterate is. The three errors are relative, as docs/sdp.md defines them.
 template <class T>

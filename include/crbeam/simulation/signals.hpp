@@ -70,8 +70,9 @@ ComplexMatrix<T> orthogonal_streams(Index streams, Index length, Random& random)
 }
 
 /// The frame X = W S, Nt x L, from Nt x n beams and n x L streams. Throws InvalidInput for bad sizes.
-template <class T>
-ComplexMatrix<T> transmit(const ComplexMatrix<T>& beams, const detail::Given<ComplexMatrix<T>>& streams) {
+template <class Derived, class T = typename Derived::RealScalar>
+ComplexMatrix<T> transmit(const Eigen::MatrixBase<Derived>& any_beams, const detail::Given<ComplexMatrix<T>>& streams) {
+  const ComplexMatrix<T> beams = any_beams;
   detail::require(beams.size() > 0, "beams is empty; a design has beams only where has_beams() holds");
   detail::require_finite(beams, "beams");
   detail::require_matrix(streams, "streams", beams.cols(), streams.cols(), "a row for each beam");
@@ -89,10 +90,12 @@ ComplexMatrix<T> receive(const Downlink<T>& link, const detail::Given<ComplexMat
   return received;
 }
 
-/// Each user's linear SINR as that user would measure it: the part of row k of `received` that follows row k of
-/// `streams`, over the rest. The relative error is about sqrt(1 / L) at a high SINR. Throws InvalidInput for bad sizes.
-template <class T>
-Vector<T> measure_sinr(const ComplexMatrix<T>& received, const detail::Given<ComplexMatrix<T>>& streams) {
+/// Each user's linear SINR as that user would measure it: the part of row k of the K x L received signal that follows
+/// row k of `streams`, over the rest. The relative error is about sqrt(1 / L) at a high SINR. Throws InvalidInput for
+/// bad sizes.
+template <class Derived, class T = typename Derived::RealScalar>
+Vector<T> measure_sinr(const Eigen::MatrixBase<Derived>& any_received, const detail::Given<ComplexMatrix<T>>& streams) {
+  const ComplexMatrix<T> received = any_received;
   detail::require(streams.rows() >= received.rows() && streams.cols() == received.cols() && received.cols() >= 2,
                   "received is ", received.rows(), " x ", received.cols(), " and streams is ", streams.rows(), " x ",
                   streams.cols(), "; each user needs a stream, and both the same 2 or more snapshots");
@@ -138,6 +141,13 @@ template <class T>
 ComplexMatrix<T> echo(const Radar<T>& radar, const PointTarget<T>& target, const detail::Given<ComplexMatrix<T>>& frame,
                       Random& random) {
   return echo(radar, response(radar, target), frame, random);
+}
+
+/// The same from several.
+template <class T>
+ComplexMatrix<T> echo(const Radar<T>& radar, const std::vector<PointTarget<T>>& targets,
+                      const detail::Given<ComplexMatrix<T>>& frame, Random& random) {
+  return echo(radar, response(radar, targets), frame, random);
 }
 
 }  // namespace crbeam

@@ -1,28 +1,17 @@
-// The radar beam that the baselines aim for, sampled on a grid of angles.
+// The baselines' beam shape, sampled on a grid of angles.
 #pragma once
 
 #include <crbeam/core/error.hpp>
 #include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/core/types.hpp>
+#include <crbeam/design/beam_shape.hpp>
 #include <crbeam/model/steering.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
-namespace crbeam {
-
-/// The beam that Designs 1 and 2 aim at the target. The defaults are the paper's 10 degrees, on a half-degree grid.
-struct BeamShape {
-  /// Radians: the width of Design 1's rectangle, and between Design 2's half-power points.
-  double width = detail::pi<double> / 18;
-  /// Design 2's sidelobes begin this many widths from the target: at least 0.5.
-  double sidelobe_start = 1;
-  /// The grid has a point in the middle of each of this many equal cells from -90 to 90 degrees: 2 to 10,000.
-  Index grid_points = 360;
-};
-
-namespace detail {
+namespace crbeam::detail {
 
 /// The grid lies at the target's elevation and range.
 template <class T>
@@ -39,6 +28,10 @@ struct PatternGrid {
             "; it must be at least 0.5 beam widths");
     require(shape.grid_points >= 2 && shape.grid_points <= 10'000, "shape.grid_points is ", shape.grid_points,
             "; it must be 2 to 10000");
+    // With height, an array could send all its power past the grid, and match a pattern of zeros perfectly.
+    require(
+        is_level(array, 1),
+        "radar.tx has elements at several heights; the baselines' grid covers only the azimuth, so they need one row");
     const T centre = location.angle;
     require(std::abs(centre) <= half_turn<T> / 2, "target.angle is ", centre,
             "; the baselines' grid covers only -pi/2 to pi/2");
@@ -97,5 +90,4 @@ struct ErrorSpace {
   }
 };
 
-}  // namespace detail
-}  // namespace crbeam
+}  // namespace crbeam::detail

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <limits>
 
 namespace crbeam::detail {
 
@@ -13,6 +14,8 @@ class Budget {
   Budget(int max_steps, double seconds) : max_steps_(max_steps), seconds_(seconds) {
     if (std::isfinite(seconds_)) start_ = Clock::now();
   }
+
+  static Budget unlimited() { return {std::numeric_limits<int>::max(), std::numeric_limits<double>::infinity()}; }
 
   void spend(int steps) { steps_ += steps; }
 

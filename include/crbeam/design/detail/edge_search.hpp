@@ -46,9 +46,11 @@ class EdgeSearch {
   }
 
   [[nodiscard]] Status status() const {
+    // Without a limit on the CRB even an infinite one meets it.
+    if (design_.status == Status::unidentifiable) return Status::unidentifiable;
     if (met_) return is_within(tolerance_) ? Status::optimal : Status::feasible;
-    if (is_refuted(design_) && design_.status != Status::unidentifiable) return Status::infeasible;
-    return design_.has_beams() && std::isfinite(design_.crb) ? Status::numerical_failure : design_.status;
+    if (is_refuted(design_)) return Status::infeasible;
+    return design_.has_beams() ? Status::numerical_failure : design_.status;
   }
 
   [[nodiscard]] T value() const { return met_ ? met_->setting : not_a_number<T>; }

@@ -50,6 +50,8 @@ class Incumbent {
 
   [[nodiscard]] bool is_optimal() const { return closes(best_.value, bound()); }
 
+  [[nodiscard]] bool needs_fewer_streams() const { return too_many_streams_.value < best_.value && !is_optimal(); }
+
   /// Whether some beams reach the dual bound. They leave half the tolerance for the cut to fewer streams.
   [[nodiscard]] bool solves_relaxation() const {
     return closes(best_.value, dual_value_.bound()) ||

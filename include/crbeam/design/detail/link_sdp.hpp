@@ -33,7 +33,7 @@ class LinkSdp {
       for (Index k = 0; k < streams; ++k) {
         const T interference = is_user ? -1 : -problem.side_sign(c - users);
         const T weight = is_user && k == c ? 1 / problem.min_sinr(c) : interference;
-        add_factor(rows_.back(), streams_[k], probe, weight);
+        sdp.add_low_rank(rows_.back(), streams_[k], probe, weight);
       }
       sdp.add_entry(rows_.back(), slacks, c, -squared_norm(probe));
     }
@@ -56,7 +56,7 @@ class LinkSdp {
   /// A = weight * vector * vector^H
   void add_rank_one(sdp::Row row, const ComplexMatrix<T>& vector, T weight) {
     const ComplexMatrix<T> factor = scaled(vector);
-    for (const sdp::Block stream : streams_) add_factor(row, stream, factor, weight);
+    for (const sdp::Block stream : streams_) sdp.add_low_rank(row, stream, factor, weight);
   }
 
   /// A = the Hermitian part of `matrix`
@@ -85,12 +85,6 @@ class LinkSdp {
   [[nodiscard]] ComplexMatrix<T> scaled(ComplexMatrix<T> matrix) const {
     for (Index j = 0; j < matrix.cols(); ++j) scale_each(column(matrix, j), scaling_);
     return matrix;
-  }
-
-  void add_factor(sdp::Row row, sdp::Block stream, const ComplexMatrix<T>& factor, T weight) {
-    Vector<T> weights;
-    set_constant(weights, 1, weight);
-    sdp.add_low_rank(row, stream, factor, weights);
   }
 
   Vector<T> scaling_;

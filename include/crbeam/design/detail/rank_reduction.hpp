@@ -5,6 +5,7 @@
 #include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/core/packed_hermitian.hpp>
 #include <crbeam/core/subspace.hpp>
+#include <crbeam/design/detail/budget.hpp>
 #include <crbeam/design/detail/plane.hpp>
 #include <crbeam/design/detail/reduced_problem.hpp>
 
@@ -20,16 +21,17 @@ namespace crbeam::detail {
 template <class T>
 class RankReduction {
  public:
-  RankReduction(const ReducedProblem<T>& problem, const ComplexMatrix<T>& beams) : problem_(problem), beams_(beams) {
+  RankReduction(const ReducedProblem<T>& problem, const ComplexMatrix<T>& beams, const Budget& budget)
+      : problem_(problem), budget_(budget), beams_(beams) {
     const ReducedDual<T> plane = tangent_plane(problem, beams);
     ComplexMatrix<T> scratch;
     write_plane(slope_, scratch, problem, plane);
     hold_tangency(plane);
   }
 
-  /// Beams with `max_streams` columns. Where the rank cannot fall to one, the host keeps its strongest direction.
-  /// Columns below `negligible` of the host's power are dropped. The last move goes towards the host's SINR, or for a
-  /// `sign` of -1 away from it.
+  /// Beams with `max_streams` columns. Where the rank cannot fall to one in time, the host keeps its strongest
+  /// direction. Columns below `negligible` of the host's power are dropped. The last move goes towards the host's SINR,
+  /// or for a `sign` of -1 away from it.
   ComplexMatrix<T> fold_into(Index host, T negligible, T sign) {
     const Index streams = problem_.max_streams;
     host_ = host;
@@ -37,7 +39,7 @@ class RankReduction {
     assign(streams_, columns(beams_, 0, streams));
     factor_ = side_by_side(copy_of(column(beams_, host)), copy_of(columns(beams_, streams, beams_.cols() - streams)));
     orthogonalize();
-    for (Index move = 0; move < 2 * beams_.cols() && factor_.cols() > 1; ++move) {
+    for (Index move = 0; move < 2 * beams_.cols() && factor_.cols() > 1 && may_go_on(factor_.cols() - 1); ++move) {
       // The host's own SINR may be let go; where that constraint is slack or follows from the others, it costs nothing.
       if (!remove_column(0) && !(host < problem_.user_count() && remove_column(sign))) break;
     }
@@ -50,7 +52,7 @@ class RankReduction {
   ComplexMatrix<T> spread() {
     const Index streams = problem_.max_streams;
     assign(streams_, columns(beams_, 0, streams));
-    for (Index j = streams; j < beams_.cols(); ++j) {
+    for (Index j = streams; j < beams_.cols() && may_go_on(beams_.cols() - streams); ++j) {
       const ComplexMatrix<T> surplus = copy_of(column(beams_, j));
       const HermitianEigen<T> harm(cross_term_gram(surplus));
       for (Index k = 0; k < streams; ++k) {
@@ -62,6 +64,9 @@ class RankReduction {
   }
 
  private:
+  /// An iterate that a limit cut short has full rank, which would take far longer to reduce than to solve to the end.
+  [[nodiscard]] bool may_go_on(Index surplus) const { return surplus <= 2 || !budget_.is_spent(); }
+
   /// The sum of the squared, relative changes that the cross terms make, as a form in (Re z, Im z).
   [[nodiscard]] ComplexMatrix<T> cross_term_gram(const ComplexMatrix<T>& surplus) const {
     const Index streams = streams_.cols();
@@ -185,6 +190,7 @@ class RankReduction {
   }
 
   const ReducedProblem<T>& problem_;
+  const Budget& budget_;
   ComplexMatrix<T> beams_, slope_;
   /// Matrices A whose Re tr(A R) must not change.
   std::vector<ComplexMatrix<T>> held_;

@@ -238,8 +238,8 @@ class Reducer {
       if (inverse.is_confounded[i]) names += concat(names.empty() ? "'" : ", '", model.parameters[i].name, "'");
     }
     require(names.empty(), "no beams can identify ", names,
-            ": the echo does not change with them, or changes alike with several; drop them, move the targets apart or "
-            "change the arrays");
+            ": the echo does not change with them, or changes alike with several, as for targets that coincide or lie "
+            "in each other's grating lobes; drop them, move the targets or change the arrays");
   }
 
   ReducedProblem<T> problem_;

@@ -3,6 +3,7 @@
 
 #include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/design/design.hpp>
+#include <crbeam/design/detail/lift.hpp>
 #include <crbeam/design/detail/search.hpp>
 #include <crbeam/model/scenario.hpp>
 #include <crbeam/model/target.hpp>
@@ -26,7 +27,7 @@ class Report {
     if (!incumbent.best().exists) return write_failure(design, search);
 
     design.method = incumbent.best().method;
-    lift(design, problem, incumbent.best().beams, link.channel.rows());
+    lift(design.user_beams, design.probing_beams, problem, incumbent.best().beams, link.channel.rows(), lifted_);
     if (!measure_link(design, link)) return write_failure(design, search);
     measure_gain(design, problem);
     const Index streams = static_cast<Index>(problem.served.size()) + design.probing_beams.cols();
@@ -96,37 +97,14 @@ class Report {
       design.status = Status::feasible;
       design.reason = "the iteration or time limit came before the gap closed";
     } else if (design.probing_would_help()) {
-      design.reason = "the users' streams alone were not found to reach the bound; allow probing beams to reach it";
+      design.reason =
+          std::isinf(design.crb)
+              ? "so few streams cannot identify the target; allow probing beams"
+              : "the users' streams alone were not found to reach the bound; allow probing beams to reach it";
     } else if (std::isinf(design.crb)) {
       design.reason = "the users leave no power for identifying the target";
     } else {
       design.reason = "rounding kept the gap from closing";
-    }
-  }
-
-  /// Columns beyond the served users' go to the streams of users who ask for nothing, unless they may be probing beams.
-  void lift(Design<T>& design, const ReducedProblem<T>& problem, const ReducedBeams<T>& beams, Index users) {
-    const T amplitude = std::sqrt(problem.power_unit);
-    multiply(lifted_, problem.subspace.basis(), beams.columns);
-    scale(lifted_, amplitude);
-    const bool may_probe = problem.max_streams > users;
-    set_zero(design.user_beams, problem.antennas(), users);
-    Index served = 0;
-    Index surplus = problem.user_count();
-    for (Index k = 0; k < users; ++k) {
-      if (served < problem.user_count() && problem.served[served] == k) {
-        copy_into(column(design.user_beams, k), column(lifted_, served++));
-      } else if (!may_probe && surplus < lifted_.cols()) {
-        copy_into(column(design.user_beams, k), column(lifted_, surplus++));
-      }
-    }
-    const Index inside = lifted_.cols() - surplus;
-    const Index outside = beams.outside_power > 0 ? static_cast<Index>(problem.outside()) : 0;
-    design.probing_beams.resize(problem.antennas(), inside + outside);
-    copy_into(design.probing_beams, columns(lifted_, surplus, inside));
-    for (Index j = 0; j < outside; ++j) {
-      problem.subspace.write_complement(j, amplitude * std::sqrt(beams.outside_power),
-                                        column(design.probing_beams, inside + j));
     }
   }
 

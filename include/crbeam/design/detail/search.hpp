@@ -43,7 +43,7 @@ class Search {
       reducer_.grade(least_power_.uplink());
     if (!resumes || is_single_stream() || !run_dual_newton(Start::warm)) run_cold();
     if (is_infeasible()) return forget();
-    if (needs_fewer_streams()) meet_stream_limit();
+    if (incumbent_.needs_fewer_streams()) meet_stream_limit();
     if (!incumbent_.is_optimal()) offer_last_resort();
   }
 
@@ -202,18 +202,14 @@ class Search {
     }
   }
 
-  [[nodiscard]] bool needs_fewer_streams() const {
-    return incumbent_.too_many_streams().value < incumbent_.best().value && !incumbent_.is_optimal();
-  }
-
   void meet_stream_limit() {
-    offer_rank_reduction(problem(), incumbent_);
-    if (needs_fewer_streams() && warm_) {
+    offer_rank_reduction(problem(), budget_, incumbent_);
+    if (incumbent_.needs_fewer_streams() && warm_) {
       // Probing beams that are on their way to zero get there with a lower barrier.
       iterate(point_newton_, Start::further);
-      if (needs_fewer_streams()) offer_rank_reduction(problem(), incumbent_);
+      if (incumbent_.needs_fewer_streams()) offer_rank_reduction(problem(), budget_, incumbent_);
     }
-    if (needs_fewer_streams()) offer_local_search(problem(), budget_, incumbent_);
+    if (incumbent_.needs_fewer_streams()) offer_local_search(problem(), budget_, incumbent_);
   }
 
   /// Beams and a bound that need no optimiser, for when a limit or rounding stopped it.

@@ -65,8 +65,8 @@ std::vector<Index> best_hosts(const ReducedProblem<T>& problem, const Incumbent<
 
 /// Exact when it succeeds.
 template <class T>
-void offer_rank_reduction(const ReducedProblem<T>& problem, Incumbent<T>& incumbent) {
-  RankReduction<T> reduction(problem, incumbent.too_many_streams().beams.columns);
+void offer_rank_reduction(const ReducedProblem<T>& problem, const Budget& budget, Incumbent<T>& incumbent) {
+  RankReduction<T> reduction(problem, incumbent.too_many_streams().beams.columns, budget);
   // A faint column is usually what the barrier left, but beside a null it is the whole echo.
   const T faint = T(1e-4);
   const T rounding = 100 * epsilon<T>;
@@ -75,7 +75,7 @@ void offer_rank_reduction(const ReducedProblem<T>& problem, Incumbent<T>& incumb
          {std::pair(faint, T(1)), std::pair(rounding, T(1)), std::pair(rounding, T(-1))}) {
       ReducedBeams<T> folded{reduction.fold_into(host, negligible, sign)};
       incumbent.offer(problem, folded);
-      if (incumbent.is_optimal()) return;
+      if (incumbent.is_optimal() || (budget.is_spent() && incumbent.best().exists)) return;
     }
   }
   ReducedBeams<T> spread{reduction.spread()};
@@ -92,7 +92,7 @@ void offer_local_search(const ReducedProblem<T>& problem, Budget& budget, Incumb
   incumbent.offer(problem, start);
   if (incumbent.best().exists) climb(problem, incumbent.best().beams, budget, incumbent);
   ComplexMatrix<T> mixer(all.cols() - streams, streams);
-  for (int attempt = 1; attempt <= 3; ++attempt) {
+  for (int attempt = 1; attempt <= 3 && !(budget.is_spent() && incumbent.best().exists); ++attempt) {
     // Phases that step by an irrational number of turns are as good as random ones, and need no seed.
     for (Index i = 0; i < mixer.size(); ++i) {
       const auto turns = static_cast<T>((i + attempt) * (i + attempt) * attempt) * std::sqrt(T(2));

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cmath>
-
 #include <tuple>
 #include <vector>
 
@@ -53,7 +52,7 @@ struct Normalized {
   Vector<T> rhs;
   Units units;
 
-  explicit Normalized(const Problem<T>& problem) : blocks(problem.blocks()), rhs(problem.constraint_count()) {
+  explicit Normalized(const Problem<T>& problem) : blocks(Contents::blocks(problem)), rhs(problem.constraint_count()) {
     units.rows.resize(problem.constraint_count());
     for (auto& block : blocks) {
       merge_entries(block.entries);
