@@ -27,7 +27,7 @@ class PointNewton {
     const Index users = problem.user_count();
     const T price = T(0.05) + 1 / std::sqrt(std::max(1 - least_power.power(), epsilon<T>));
     set_constant(x_, users + 3, 0);
-    set_multiple(x_, price / 2, least_power.uplink());
+    set_multiple(x_, T(0.4) * price, least_power.uplink());
     x_(users) = price;
     if (!dual_.evaluate(problem, x_)) return false;
 
@@ -126,7 +126,9 @@ class PointNewton {
       const Hermitian2<T> probing = probing_ + probing_step_ * std::min(T(1), probing_.reach(probing_step_));
       shrink = std::min(T(1), margin.dot(probing) / gap_);
     }
-    const T unsettled = std::min(gap_, (primal_error_ + dual_error_) / 300);
+    // It must not outrun the residuals, but once they are small a step squares them.
+    const T error = primal_error_ + dual_error_;
+    const T unsettled = std::min(gap_, error * std::min(T(1), 3 * error) / 300);
     return std::max({shrink * shrink * gap_, unsettled, tolerance * std::abs(value_) / 20}) / 2;
   }
 
