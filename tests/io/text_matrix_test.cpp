@@ -145,6 +145,7 @@ TEST_CASE("a broken entry is named with its line and column") {
   check_unread("# note\n1.5,2.5\n\n3.5,abc\n", "channel, line 4, column 2: 'abc' is not a number");
   check_unread("1.5,,2.5\n", "line 1, column 2: the entry is missing");
   check_unread("a,b,c\n1.5,2.5,\n3.5,4.5,\n", "line 2, column 3: the entry is missing");
+  check_unread("a,b,c,\n1.5,2.5,,\n3.5,4.5,,\n", "line 2, column 3: the entry is missing");
   check_unread("1.5,NaN+NaNi\n", "the entry is 'NaN+NaNi', but must be a finite number");
   check_unread("1.5,-Inf\n", "must be a finite number");
   check_unread("1.5,1e999\n", "beyond the range of double");

@@ -167,7 +167,10 @@ class TableLayout {
     if (header.cells.size() + 1 == width && width > 2 && rows_.size() > top_ + 1) {
       index_suspected_ = true;  // R leaves out the corner
     }
-    if (header.cells.size() == width + rows_[top_].empty_tail) header_width_ = header.cells.size();
+    // A named column that is empty lacks its entries, whether or not a separator ends each row.
+    const std::size_t room = width + rows_[top_].empty_tail;
+    if (header.cells.size() == room || header.cells.size() + header.empty_tail == room)
+      header_width_ = header.cells.size();
     if (header.cells.size() != width) return;
     bool has_real = false;
     for (const std::string_view name : header.cells) {
