@@ -190,20 +190,33 @@ class Judge {
       bound += multiplier * right_side;
       is_feasible = is_feasible && multiplier >= 0;
     };
-    for (Index k = 0; k < user_count(); ++k) add_constraint(dual.sinr(k), 1, users_[k], link_.noise_power[k]);
     for (Index j = 0; j < dual.target_gain.size(); ++j) {
       add_constraint(dual.target_gain(j), -1, directions_.at(j), trial_.options.min_target_gain);
     }
     for (Index i = 0; i < dual.antenna_power.size(); ++i) {
       add_constraint(dual.antenna_power(i), 1, unit_vector(antennas(), i), -link_.antenna_power_limit[i]);
     }
+    const GradedMatrix without_users = matrix;
+    for (Index k = 0; k < user_count(); ++k) add_constraint(dual.sinr(k), 1, users_[k], link_.noise_power[k]);
     Table factor = matrix.entries();
     is_feasible = is_feasible && factorize(factor);
     for (Index k = 0; k < user_count() && is_feasible; ++k) {
+      if (dual.sinr(k) == 0) continue;
       const Real weight = 1 + 1 / static_cast<Real>(link_.min_sinr[k]);
-      is_feasible = dual.sinr(k) == 0 || weight * dual.sinr(k) * inverse_form(factor, matrix.turned(users_[k])) <= 1;
+      const Real load = weight * dual.sinr(k) * inverse_form(factor, matrix.turned(users_[k]));
+      is_feasible = std::abs(load - 1) < 1e-16L ? others_outweigh(without_users, k) : load <= 1;
     }
     return is_feasible ? bound : -INFINITY;
+  }
+
+  /// One user's dual constraint without the 1 + 1 / SINR in which a high target drowns. It costs a factorisation.
+  [[nodiscard]] bool others_outweigh(GradedMatrix matrix, Index user) const {
+    for (Index k = 0; k < user_count(); ++k) {
+      if (k != user) matrix.add(design_.dual.sinr(k), users_[k], users_[k]);
+    }
+    Table factor = matrix.entries();
+    return factorize(factor) &&
+           design_.dual.sinr(user) * inverse_form(factor, matrix.turned(users_[user])) <= link_.min_sinr[user];
   }
 
   const Trial& trial_;

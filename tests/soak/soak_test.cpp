@@ -90,6 +90,16 @@ TEST_CASE("The judge catches a spoiled dual point") {
   check_caught(fault, [](Design& d) { d.dual.sinr(0) = NAN; });
 }
 
+TEST_CASE("The judge tells a good dual point from a spoiled one at an SINR that drowns the one in 1 + 1 / SINR") {
+  for (const double sinr_db : {140, 150, 160}) {
+    const Scene starved = rayleigh_scene(1, 6, 8, sinr_db).probing();
+    const Scene scene = starved.with_budget(1.1 * solve_as(Status::infeasible, starved).min_power);
+    Design design = optimum(scene);
+    design.dual.power *= 1 - 1e-6;
+    CHECK(fault_of(scene, design) == "the dual point does not give the bound");
+  }
+}
+
 TEST_CASE("The judge catches a false claim of infeasibility, and a wrong least power") {
   const Scene scene = point_scene().with_budget(0.01);
   Design design = solve_as(Status::infeasible, scene);
