@@ -56,7 +56,7 @@ struct Submatrix {
   template <class Other>
   Submatrix(const Submatrix<Other>& other) : Submatrix(other.data, other.rows, other.cols, other.stride) {}
 
-  template <class Whole, class = decltype(Span<Scalar>(std::declval<Whole>()))>
+  template <class Whole, class = std::enable_if_t<std::is_convertible_v<Whole, Span<Scalar>>>>
   Submatrix(Whole&& whole) : Submatrix(whole.data(), whole.rows(), whole.cols(), whole.rows()) {}
 
   Scalar& operator()(Index i, Index j) const { return data[i + j * stride]; }
