@@ -1,11 +1,16 @@
 // Declares the solvers as compiled elsewhere. A project with many sources can do the same, and compile them only once.
 #pragma once
 
+#include <crbeam/core/small_product.hpp>
 #include <crbeam/design/relaxation.hpp>
 #include <crbeam/design/solver.hpp>
 #include <crbeam/sdp/solve.hpp>
 
 namespace crbeam {
+
+// The linker would otherwise take the product from the first source that uses it, which may not be optimised.
+extern template class detail::SmallProduct<double>;
+extern template class detail::SmallProduct<Complex<double>>;
 
 extern template class detail::Engine<double>;
 extern template class detail::Engine<long double>;

@@ -1,8 +1,11 @@
-// The SDP core in double.
+// The SDP core and the solvers' matrix product, in double.
+#include <crbeam/core/small_product.hpp>
 #include <crbeam/sdp/solve.hpp>
 
-namespace crbeam::sdp {
+namespace crbeam {
 
-template Solution<double> solve(const Problem<double>&, const Settings<double>&);
+template class detail::SmallProduct<double>;
+template class detail::SmallProduct<Complex<double>>;
+template sdp::Solution<double> sdp::solve(const sdp::Problem<double>&, const sdp::Settings<double>&);
 
-}  // namespace crbeam::sdp
+}  // namespace crbeam
