@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 namespace crbeam::detail {
 
@@ -19,23 +20,21 @@ class Subspace {
   void compute(const ComplexMatrix<T>& vectors, const Vector<T>& priorities) {
     const Index length = vectors.rows();
     assign(work_, vectors);
-    mirrors_.resize(length, std::min(length, vectors.cols()));
+    set_zero(triangle_, std::min(length, vectors.cols()), vectors.cols());
+    pivots_.resize(triangle_.rows());
     remainders_.resize(vectors.cols());
     for (Index j = 0; j < vectors.cols(); ++j) remainders_(j) = squared_norm(column(vectors, j));
     for (rank_ = 0;; ++rank_) {
       Index pivot = -1;
       for (Index j = 0; j < work_.cols(); ++j) {
-        if (remainders_(j) <= negligible) {
-          if (rank_ < length) work_(rank_, j) = 0;
-        } else if (pivot < 0 || priorities(j) * remainders_(j) > priorities(pivot) * remainders_(pivot)) {
-          pivot = j;
-        }
+        if (remainders_(j) <= negligible) continue;
+        if (pivot < 0 || priorities(j) * remainders_(j) > priorities(pivot) * remainders_(pivot)) pivot = j;
       }
       if (pivot < 0) break;
       eliminate(pivot);
     }
     coordinates_.resize(rank_, work_.cols());
-    for (Index j = 0; j < work_.cols(); ++j) copy_into(column(coordinates_, j), head(column(work_, j), rank_));
+    for (Index j = 0; j < work_.cols(); ++j) copy_into(column(coordinates_, j), head(column(triangle_, j), rank_));
     set_identity(basis_, length, rank_);
     for (Index j = 0; j < rank_; ++j) unreflect(j + 1, column(basis_, j));
   }
@@ -73,6 +72,7 @@ class Subspace {
  private:
   static constexpr T negligible = 1000 * epsilon<T> * epsilon<T>;
 
+  /// Turns the pivot's remainder into the next mirror, and writes the next row of the triangle.
   void eliminate(Index pivot) {
     const Index rest = work_.rows() - rank_;
     const Span<Complex<T>> remainder = tail(column(work_, pivot), rest);
@@ -80,20 +80,22 @@ class Subspace {
     const T lead = std::sqrt(abs2(remainder[0]));
     const Complex<T> image = lead > epsilon<T> * length ? remainder[0] * (-length / lead) : Complex<T>(-length);
     remainder[0] -= image;
-    set_multiple(tail(column(mirrors_, rank_), rest), 1 / std::sqrt(length * (length + lead)), remainder);
-    remainder[0] = image;
+    scale(remainder, 1 / std::sqrt(length * (length + lead)));
+    pivots_[rank_] = pivot;
+    triangle_(rank_, pivot) = image;
     remainders_(pivot) = 0;
     for (Index j = 0; j < work_.cols(); ++j) {
       if (remainders_(j) <= negligible) continue;
       reflect(rank_, column(work_, j));
+      triangle_(rank_, j) = work_(rank_, j);
       remainders_(j) = squared_norm(tail(column(work_, j), rest - 1));
     }
   }
 
   /// vector -= m m^H vector, for the mirror m of norm sqrt(2).
   void reflect(Index mirror, Span<Complex<T>> vector) const {
-    const Index rest = mirrors_.rows() - mirror;
-    const auto normal = tail(column(mirrors_, mirror), rest);
+    const Index rest = work_.rows() - mirror;
+    const auto normal = tail(column(work_, pivots_[mirror]), rest);
     add_multiple(tail(vector, rest), -dot(normal, tail(vector, rest)), normal);
   }
 
@@ -103,7 +105,8 @@ class Subspace {
 
   Index rank_ = 0;
   Vector<T> remainders_;
-  ComplexMatrix<T> work_, mirrors_, coordinates_, basis_;
+  std::vector<Index> pivots_;
+  ComplexMatrix<T> work_, triangle_, coordinates_, basis_;
 };
 
 }  // namespace crbeam::detail

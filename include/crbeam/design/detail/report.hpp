@@ -27,7 +27,7 @@ class Report {
     if (!incumbent.best().exists) return write_failure(design, search);
 
     design.method = incumbent.best().method;
-    lift(design.user_beams, design.probing_beams, problem, incumbent.best().beams, link.channel.rows(), lifted_);
+    lift(design.user_beams, design.probing_beams, problem, incumbent.best().beams, link.channel.rows(), streams_);
     if (!measure_link(design, link)) return write_failure(design, search);
     measure_gain(design, problem);
     const Index streams = static_cast<Index>(problem.served.size()) + design.probing_beams.cols();
@@ -207,7 +207,7 @@ class Report {
     }
   }
 
-  ComplexMatrix<T> lifted_, received_, leaked_, towards_users_, towards_probing_;
+  ComplexMatrix<T> streams_, received_, leaked_, towards_users_, towards_probing_;
   Vector<T> signals_;
 };
 
