@@ -179,6 +179,21 @@ TEST_CASE("Octave's own text format") {
   check_unread(matlab_text, "plain text has no variables", "H");
 }
 
+TEST_CASE("an index that is not the first column does not pass for an antenna") {
+  const std::string cause = "could be row labels or data";
+  check_unread("ant1,ant0,\n(1+2j),(3+4j),0\n(5+6j),(7+8j),1\n", "line 2: column 3 " + cause);
+  check_unread("ant0,ant1,user\n1.5,2.5,17\n3.5,4.5,4\n", "line 2: column 3 " + cause);
+  check_unread("ant0,id,ant1\n1,7,2\n", "line 2: column 2 " + cause);
+  check_unread("1+2i,1,3+4i\n5+6i,2,7+8i\n9+1i,3,2+3i\n", "line 1: column 2 " + cause);
+  check_unread("0.5,0\n1.5,1\n2.5,2\n3.5,3\n4.5,4\n", "line 1: column 2 " + cause);
+
+  // Columns that merely happen to count, or are marked as data, stay.
+  CHECK(read_bytes("1,0\n0,1\n").isIdentity());
+  CHECK(read_bytes("(1+2j),0,(3+4j)\n").cols() == 3);
+  CHECK(read_bytes("1+2i,1+0j\n5+6i,2\n9+1i,3\n")(2, 1) == 3.0);
+  CHECK(read_bytes("ant0,user\n1.5,17+0j\n3.5,4\n")(1, 1) == 4.0);
+}
+
 TEST_CASE("text past the limits is refused") {
   const auto repeated = [](std::string_view piece, crbeam::Index times) {
     std::string text;

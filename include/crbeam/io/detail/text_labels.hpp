@@ -82,6 +82,7 @@ class TableLayout {
     if (top_ > 0) read_named_header(rows[top_ - 1]);
     if (top_ + 1 < rows.size()) read_numbered_header();
     if (left_ == 0 && width > 1) read_unannounced_index();
+    refuse_index_among_data();
   }
 
   std::size_t first_row() const { return top_; }
@@ -100,6 +101,11 @@ class TableLayout {
     bool any_integer = false;
     bool all_complex = true;
     bool all_python = true;  ///< (1+2j) or 2j, as pandas writes every entry of a complex table
+
+    /// Whether the program that wrote these entries would not have spelled data as this many counting numbers.
+    bool rules_out_counting(std::size_t size) const {
+      return all_python || (size >= 3 && all_complex) || (size >= 5 && !any_integer);
+    }
   };
 
   Cells column(std::size_t index, std::size_t from_row) const {
@@ -113,13 +119,13 @@ class TableLayout {
   static bool all_names(const Cells& cells) { return std::all_of(cells.begin(), cells.end(), is_name); }
   static bool all_integers(const Cells& cells) { return std::all_of(cells.begin(), cells.end(), is_bare_integer); }
 
-  Spelling spelling_from(std::size_t row, std::size_t column) const {
+  Spelling spelling_from(std::size_t row, std::size_t column, std::optional<std::size_t> skipped = {}) const {
     Spelling spelling;
     for (std::size_t i = row; i < rows_.size(); ++i) {
       for (std::size_t j = column; j < rows_[i].cells.size(); ++j) {
         const std::string_view cell = rows_[i].cells[j];
         const std::optional<CellNumber> number = parse_cell(cell);
-        if (!number) continue;  // reported when the entries are read
+        if (!number || j == skipped) continue;  // A broken entry is reported when the entries are read.
         spelling.any_number = true;
         spelling.any_integer |= is_bare_integer(cell.substr(cell.front() == '-' ? 1 : 0));
         spelling.all_complex &= number->is_complex;
@@ -144,9 +150,7 @@ class TableLayout {
       return rest.all_python || (rest.all_complex && is_evenly_spaced(values)) ? Verdict::ambiguous : Verdict::data;
     }
     if (counts_from(0, edge)) {
-      if (rest.all_python || (size >= 3 && rest.all_complex) || (size >= 5 && !rest.any_integer)) {
-        return Verdict::labels;
-      }
+      if (rest.rules_out_counting(size)) return Verdict::labels;
       return size == 1 && rest.any_integer ? Verdict::data : Verdict::ambiguous;
     }
     const bool stands_out =
@@ -171,6 +175,10 @@ class TableLayout {
     const std::size_t room = width + rows_[top_].empty_tail;
     if (header.cells.size() == room || header.cells.size() + header.empty_tail == room)
       header_width_ = header.cells.size();
+    if (header.cells.size() <= width && header.cells.size() + header.empty_tail >= width) {
+      headings_ = header.cells;
+      headings_.resize(width);
+    }
     if (header.cells.size() != width) return;
     bool has_real = false;
     for (const std::string_view name : header.cells) {
@@ -243,8 +251,26 @@ class TableLayout {
     }
   }
 
+  /// A column of labels that was appended or moved would otherwise pass for one more antenna.
+  void refuse_index_among_data() const {
+    bool has_integers = false;
+    for (std::size_t j = left_ + 1; j < rows_[top_].cells.size(); ++j) {
+      const Cells cells = column(j, top_);
+      if (!all_integers(cells)) continue;
+      const bool is_named = j < headings_.size() && names_an_index(headings_[j]);
+      // Only the first column of integers can stand out by its spelling.
+      const bool may_stand_out = !std::exchange(has_integers, true) && cells.size() > 1 && counts(cells);
+      if (is_named || (may_stand_out && spelling_from(top_, left_, j).rules_out_counting(cells.size()))) {
+        reject_line(source_, rows_[top_].line.number, "column ", j + 1,
+                    " could be row labels or data. Delete it if it is an index, or write ", cells[0], " as ", cells[0],
+                    "+0j if it is data");
+      }
+    }
+  }
+
   std::string_view source_;
   const std::vector<TextRow>& rows_;
+  Cells headings_;
   std::size_t top_ = 0, left_ = 0, header_width_ = 0;
   bool has_header_ = false, index_suspected_ = false;
 };
