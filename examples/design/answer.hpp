@@ -120,13 +120,12 @@ inline Answer ask_library(const Request& request) {
 /// The flags that answer the library's complaint about the targets or the problem's size.
 inline std::string remedy_for(const Request& request, const std::string& complaint) {
   const auto names = [&](const char* word) { return complaint.find(word) != std::string::npos; };
-  const bool has_several = request.sector.targets.size() > 1;
   if (names("the limit")) {
-    std::string remedies = names("parameters;") ? "" : "serve fewer --users";
-    const auto add = [&](const char* remedy) { remedies += concat(remedies.empty() ? "" : ", or ", remedy); };
-    if (has_several) add("give fewer angles in --angle-deg");
-    if (request.sector.points > 1 && !names("parameters;")) add("lower --sector-points");
-    if (request.link.antenna_power_limit.is_set() && !names("parameters;")) add("leave out --per-antenna");
+    if (names("parameters;")) return "give fewer angles in --angle-deg";
+    std::string remedies = "serve fewer --users";
+    if (request.sector.targets.size() > 1) remedies += ", or give fewer angles in --angle-deg";
+    if (request.sector.points > 1) remedies += ", or lower --sector-points";
+    if (request.link.antenna_power_limit.is_set()) remedies += ", or leave out --per-antenna";
     return remedies;
   }
   if (names("elevation'")) return "add --known-elevation, or use a planar array such as --rx 5x4";

@@ -105,6 +105,7 @@ class Subspace {
 
   Index rank_ = 0;
   Vector<T> remainders_;
+  /// Mirror i is column pivots_[i] of work_, from row i on.
   std::vector<Index> pivots_;
   ComplexMatrix<T> work_, triangle_, coordinates_, basis_;
 };

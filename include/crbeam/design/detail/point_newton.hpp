@@ -126,7 +126,7 @@ class PointNewton {
       const Hermitian2<T> probing = probing_ + probing_step_ * std::min(T(1), probing_.reach(probing_step_));
       shrink = std::min(T(1), margin.dot(probing) / gap_);
     }
-    // It must not outrun the residuals, but once they are small a step squares them.
+    // The barrier must not fall faster than the residuals, but once they are small a step squares them.
     const T error = primal_error_ + dual_error_;
     const T unsettled = std::min(gap_, error * std::min(T(1), 3 * error) / 300);
     return std::max({shrink * shrink * gap_, unsettled, tolerance * std::abs(value_) / 20}) / 2;

@@ -65,6 +65,7 @@ class RankReduction {
 
  private:
   /// An iterate that a limit cut short has full rank, which would take far longer to reduce than to solve to the end.
+  /// The two surplus columns that one angle can need are cheap, so they are always taken on.
   [[nodiscard]] bool may_go_on(Index surplus) const { return surplus <= 2 || !budget_.is_spent(); }
 
   /// The sum of the squared, relative changes that the cross terms make, as a form in (Re z, Im z).

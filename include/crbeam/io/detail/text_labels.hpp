@@ -116,6 +116,13 @@ class TableLayout {
     return cells;
   }
 
+  /// Ends the message with how to mark the doubtful cells as data.
+  template <class... Words>
+  void refuse_ambiguous(std::string_view first_cell, const Words&... words) const {
+    reject_line(source_, rows_[top_].line.number, words..., ", or write ", first_cell, " as ", first_cell,
+                "+0j if it is data");
+  }
+
   static bool all_names(const Cells& cells) { return std::all_of(cells.begin(), cells.end(), is_name); }
   static bool all_integers(const Cells& cells) { return std::all_of(cells.begin(), cells.end(), is_bare_integer); }
 
@@ -222,10 +229,8 @@ class TableLayout {
     } else {
       const Verdict verdict = judge(first, top_ + 1, 0);
       if (verdict == Verdict::ambiguous) {
-        reject_line(source_, rows_[top_].line.number, excerpt(trimmed(rows_[top_].line.text)),
-                    " could be column labels or data. Delete the line if it is a header (pandas: header=False), or "
-                    "write ",
-                    first[0], " as ", first[0], "+0j if it is data");
+        refuse_ambiguous(first[0], excerpt(trimmed(rows_[top_].line.text)),
+                         " could be column labels or data. Delete the line if it is a header (pandas: header=False)");
       }
       if (verdict == Verdict::data) return;
       header_width_ = first.size();
@@ -244,10 +249,8 @@ class TableLayout {
       left_ = 1;
     } else if (verdict == Verdict::ambiguous ||
                (index_suspected_ && counts(first) && !spelling_from(top_, 1).any_integer)) {
-      reject_line(source_, rows_[top_].line.number,
-                  "the first column could be row labels or data. Delete it if it "
-                  "is an index (pandas: index=False), or write ",
-                  first[0], " as ", first[0], "+0j if it is data");
+      refuse_ambiguous(first[0], "the first column could be row labels or data. ",
+                       "Delete it if it is an index (pandas: index=False)");
     }
   }
 
@@ -261,9 +264,7 @@ class TableLayout {
       // Only the first column of integers can stand out by its spelling.
       const bool may_stand_out = !std::exchange(has_integers, true) && cells.size() > 1 && counts(cells);
       if (is_named || (may_stand_out && spelling_from(top_, left_, j).rules_out_counting(cells.size()))) {
-        reject_line(source_, rows_[top_].line.number, "column ", j + 1,
-                    " could be row labels or data. Delete it if it is an index, or write ", cells[0], " as ", cells[0],
-                    "+0j if it is data");
+        refuse_ambiguous(cells[0], "column ", j + 1, " could be row labels or data. Delete it if it is an index");
       }
     }
   }
