@@ -1,9 +1,9 @@
 // Declares the solvers as compiled elsewhere. A project with many sources can do the same, and compile them only once.
 #pragma once
 
-#include <crbeam/core/small_product.hpp>
 #include <crbeam/design/relaxation.hpp>
 #include <crbeam/design/solver.hpp>
+#include <crbeam/linalg/small_product.hpp>
 #include <crbeam/sdp/solve.hpp>
 
 namespace crbeam {

@@ -1,5 +1,5 @@
 // The SDP core and the solvers' matrix product, in double.
-#include <crbeam/core/small_product.hpp>
+#include <crbeam/linalg/small_product.hpp>
 #include <crbeam/sdp/solve.hpp>
 
 namespace crbeam {

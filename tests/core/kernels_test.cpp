@@ -2,11 +2,11 @@
 // loops.
 #include "support/matrices.hpp"
 
-#include <crbeam/core/cholesky.hpp>
-#include <crbeam/core/hermitian_eigen.hpp>
-#include <crbeam/core/linear_algebra.hpp>
-#include <crbeam/core/lu.hpp>
-#include <crbeam/core/subspace.hpp>
+#include <crbeam/linalg/cholesky.hpp>
+#include <crbeam/linalg/hermitian_eigen.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/linalg/lu.hpp>
+#include <crbeam/linalg/subspace.hpp>
 #include <crbeam/simulation/random.hpp>
 
 #include <doctest/doctest.h>

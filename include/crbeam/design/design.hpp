@@ -2,13 +2,14 @@
 #pragma once
 
 #include <crbeam/core/error.hpp>
-#include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/core/types.hpp>
 #include <crbeam/design/dual_point.hpp>
 #include <crbeam/design/options.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 
 #include <ostream>
 #include <string>
+#include <vector>
 
 namespace crbeam {
 
@@ -87,8 +88,19 @@ struct Design {
   Method method = Method::automatic;
   int iterations = 0;
 
+  /// Per user, where the link has channel errors: the least SINR over all channels within its radius.
+  Vector<T> worst_sinr = {};
+  /// Of a band: each carrier's beams, with the fields that go with its users, its `power`, and the multipliers of its
+  /// own constraints. The band's design keeps the status, the CRB and the totals, and has no beams of its own.
+  std::vector<Design> carriers = {};
+
   /// Whether there are beams. Those of `minimize_crb` always meet every constraint.
-  [[nodiscard]] bool has_beams() const { return user_beams.size() + probing_beams.size() > 0; }
+  [[nodiscard]] bool has_beams() const {
+    for (const Design& carrier : carriers) {
+      if (carrier.has_beams()) return true;
+    }
+    return user_beams.size() + probing_beams.size() > 0;
+  }
 
   /// Whether `crb_with_probing` holds a lower CRB.
   [[nodiscard]] bool probing_would_help() const { return crb_with_probing < crb; }

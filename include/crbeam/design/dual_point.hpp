@@ -20,6 +20,13 @@ namespace crbeam {
 /// feasible when B, and B - (1 + 1 / min_sinr_k) sinr(k) h_k h_k^H for each user, are positive semidefinite. The bound
 /// is then offset + sum_k sinr(k) noise_k + sum_j target_gain(j) floor - power budget - sum_i antenna_power(i) limit_i.
 ///
+/// Every other limit enters as the antennas' and the floors do: a max adds its multiplier times C^H C to B and takes
+/// its multiplier times max from the bound, and a min does the opposite. A prior J_0 lowers the offset by tr(Y^T J_0
+/// Y).
+///
+/// A band has a B for each carrier. The band's own point holds the plane of parameters and the shared limits'
+/// multipliers; each carrier's holds those of its users and its own limits, and an extended target's root.
+///
 /// An infeasible design has F = 0 and offset = 0: a positive bound is then a contradiction, which is the proof.
 template <class T>
 struct DualPoint {
@@ -41,6 +48,16 @@ struct DualPoint {
   ComplexMatrix<T> basis;
   ComplexMatrix<T> root;
   T root_outside = 0;
+
+  /// Per entry of `Downlink::limits`: the CRB's fall per unit of its max, and its rise per unit of its min.
+  Vector<T> limit_max = {};
+  Vector<T> limit_min = {};
+  /// Per transmitter of a network: the CRB's fall per unit of its power limit.
+  Vector<T> station_power = {};
+  /// Per user, where the link has channel errors: Nt x any number, of Frobenius norm at most that user's radius. With e
+  /// its first column and S the others, (h_k + e)(h_k + e)^H + S S^H takes the place of h_k h_k^H. It is the second
+  /// moment of some mixture of channels within the radius. No column stands for no error.
+  std::vector<ComplexMatrix<T>> channel_errors = {};
 };
 
 }  // namespace crbeam

@@ -2,9 +2,9 @@
 #pragma once
 
 #include <crbeam/core/error.hpp>
-#include <crbeam/core/hermitian_eigen.hpp>
-#include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/core/types.hpp>
+#include <crbeam/linalg/hermitian_eigen.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/model/validate.hpp>
 
 #include <cmath>

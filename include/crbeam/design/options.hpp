@@ -62,6 +62,8 @@ struct Options {
   int max_iterations = 1000;
   /// Seconds, checked between steps.
   double time_limit = std::numeric_limits<double>::infinity();
+  /// How many threads share the carriers of a band; zero for one a core. The result does not depend on it.
+  int threads = 1;
 };
 
 }  // namespace crbeam

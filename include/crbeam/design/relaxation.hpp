@@ -1,7 +1,6 @@
 // The semidefinite relaxations themselves, for those who want to look inside or hand them to another solver.
 #pragma once
 
-#include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/design/detail/engine.hpp>
 #include <crbeam/design/detail/least_power.hpp>
 #include <crbeam/design/detail/lift.hpp>
@@ -10,6 +9,7 @@
 #include <crbeam/design/detail/sdp_method.hpp>
 #include <crbeam/design/detail/stream_limit.hpp>
 #include <crbeam/design/extraction.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/sdp/problem.hpp>
 #include <crbeam/sdp/solution.hpp>
 

@@ -1,9 +1,9 @@
 // The power that given beams radiate in each direction.
 #pragma once
 
-#include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/core/one_or_each.hpp>
 #include <crbeam/core/types.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/model/steering.hpp>
 #include <crbeam/model/validate.hpp>
 

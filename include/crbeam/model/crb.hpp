@@ -3,9 +3,9 @@
 // InvalidInput for bad fields or sizes.
 #pragma once
 
-#include <crbeam/core/cholesky.hpp>
-#include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/core/types.hpp>
+#include <crbeam/linalg/cholesky.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/model/fisher.hpp>
 #include <crbeam/model/response.hpp>
 #include <crbeam/model/validate.hpp>

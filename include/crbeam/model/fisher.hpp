@@ -1,8 +1,8 @@
 // The Fisher matrix of any response model, and its inverse.
 #pragma once
 
-#include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/core/types.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/model/response.hpp>
 #include <crbeam/model/response_model.hpp>
 #include <crbeam/model/scenario.hpp>

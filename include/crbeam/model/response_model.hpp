@@ -25,6 +25,9 @@ struct Parameter {
 template <class T>
 struct ResponseModel {
   std::vector<Parameter<T>> parameters;
+  /// What is known beforehand, added to the Fisher matrix: symmetric and positive semidefinite, with a row and a column
+  /// a parameter. Empty for none.
+  Matrix<T> prior_information = {};
 
   /// Adds a parameter from its whole Nr x Nt derivative. Throws InvalidInput if that is empty or not finite.
   void add(std::string name, const ComplexMatrix<T>& derivative, T weight = 1) {

@@ -1,8 +1,8 @@
 // What each user receives from given beams.
 #pragma once
 
-#include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/core/types.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/model/scenario.hpp>
 #include <crbeam/model/validate.hpp>
 

@@ -7,14 +7,17 @@
 #include <crbeam/model/steering.hpp>
 
 #include <cstddef>
+#include <initializer_list>
 #include <optional>
+#include <type_traits>
+#include <utility>
 #include <variant>
 #include <vector>
 
 namespace crbeam {
 
 /// A scatterer with the response reflection * b a^H. Its CRB is that of its angle in rad^2, plus those of its elevation
-/// and range where they are set and not known, each times its weight. The reflection is a nuisance parameter.
+/// and range where they are set and not known, each times its weight.
 template <class T>
 struct PointTarget {
   /// Azimuth in radians from broadside: within +-pi/2, unless an array has depth. Must be set.
@@ -33,6 +36,8 @@ struct PointTarget {
   T elevation_weight = 1;
   /// Unset: 1 / range^2, which counts an error in range like the same distance across it.
   std::optional<T> range_weight = std::nullopt;
+  /// Of the bound on E|estimate - reflection|^2. Zero leaves the reflection a nuisance parameter.
+  T reflection_weight = 0;
 
   [[nodiscard]] Location<T> location() const {
     return {angle, elevation.value_or(T(0)), range.value_or(detail::infinity<T>)};
@@ -65,5 +70,19 @@ struct Sector {
 /// Any of the above, or several point targets, whose CRBs add up. Each converts to it.
 template <class T>
 using Target = std::variant<PointTarget<T>, ExtendedTarget, std::vector<PointTarget<T>>, Sector<T>, ResponseModel<T>>;
+
+/// What a radar looks at over a band: any Target but a lone ResponseModel for several carriers, or a ResponseModel for
+/// each carrier. Those list the same parameters with the same weights, and their priors add up.
+template <class T>
+struct BandTarget {
+  template <class Kind, std::enable_if_t<std::is_convertible_v<Kind, Target<T>>, int> = 0>
+  BandTarget(Kind&& kind) : target(std::forward<Kind>(kind)) {}
+  BandTarget(std::initializer_list<PointTarget<T>> points) : target(std::vector<PointTarget<T>>(points)) {}
+  BandTarget(std::vector<ResponseModel<T>> one_a_carrier) : models(std::move(one_a_carrier)) {}
+
+  /// Unset where there are `models`.
+  std::optional<Target<T>> target;
+  std::vector<ResponseModel<T>> models;
+};
 
 }  // namespace crbeam

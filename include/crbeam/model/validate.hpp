@@ -3,7 +3,7 @@
 
 #include <crbeam/core/error.hpp>
 #include <crbeam/core/one_or_each.hpp>
-#include <crbeam/core/span.hpp>
+#include <crbeam/linalg/span.hpp>
 #include <crbeam/model/limits.hpp>
 #include <crbeam/model/scenario.hpp>
 #include <crbeam/model/target.hpp>

@@ -1,11 +1,11 @@
 // Estimates of a target from the echo Y = G X + noise of a known frame X.
 #pragma once
 
-#include <crbeam/core/cholesky.hpp>
 #include <crbeam/core/error.hpp>
-#include <crbeam/core/hermitian_eigen.hpp>
-#include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/core/types.hpp>
+#include <crbeam/linalg/cholesky.hpp>
+#include <crbeam/linalg/hermitian_eigen.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/model/scenario.hpp>
 #include <crbeam/model/steering.hpp>
 #include <crbeam/model/target.hpp>

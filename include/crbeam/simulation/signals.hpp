@@ -2,8 +2,8 @@
 #pragma once
 
 #include <crbeam/core/error.hpp>
-#include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/core/types.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/model/response.hpp>
 #include <crbeam/model/scenario.hpp>
 #include <crbeam/model/validate.hpp>

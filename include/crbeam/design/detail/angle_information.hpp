@@ -1,8 +1,8 @@
 // The information on one angle, in the form that the closed forms, the dual solver and Proposition 1 share.
 #pragma once
 
-#include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/core/types.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/model/scenario.hpp>
 #include <crbeam/model/steering.hpp>
 #include <crbeam/model/target.hpp>

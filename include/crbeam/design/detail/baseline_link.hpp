@@ -1,13 +1,13 @@
 // What the baselines share: the scenario at unit power, its constraints, and the report on their beams.
 #pragma once
 
-#include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/core/units.hpp>
 #include <crbeam/design/design.hpp>
 #include <crbeam/design/detail/engine.hpp>
 #include <crbeam/design/detail/link_sdp.hpp>
 #include <crbeam/design/detail/reducer.hpp>
 #include <crbeam/design/detail/repair.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/model/beampattern.hpp>
 #include <crbeam/model/crb.hpp>
 #include <crbeam/model/sinr.hpp>

@@ -1,13 +1,13 @@
 // The baselines' conic programs, in the working precision.
 #pragma once
 
-#include <crbeam/core/hermitian_eigen.hpp>
-#include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/design/detail/baseline_link.hpp>
 #include <crbeam/design/detail/baseline_pattern.hpp>
 #include <crbeam/design/detail/baseline_rounding.hpp>
 #include <crbeam/design/extraction.hpp>
 #include <crbeam/design/relaxation.hpp>
+#include <crbeam/linalg/hermitian_eigen.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/sdp/solve.hpp>
 
 #include <cmath>

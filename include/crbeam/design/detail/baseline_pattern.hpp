@@ -2,9 +2,9 @@
 #pragma once
 
 #include <crbeam/core/error.hpp>
-#include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/core/types.hpp>
 #include <crbeam/design/beam_shape.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/model/steering.hpp>
 
 #include <algorithm>

@@ -1,8 +1,8 @@
 // Hermitian 2 x 2 matrices over the steering vector a and its tilted derivative f.
 #pragma once
 
-#include <crbeam/core/span.hpp>
 #include <crbeam/core/types.hpp>
+#include <crbeam/linalg/span.hpp>
 
 #include <algorithm>
 #include <cmath>

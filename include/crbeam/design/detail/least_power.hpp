@@ -1,10 +1,10 @@
 // The least power that meets every SINR target, by uplink-downlink duality.
 #pragma once
 
-#include <crbeam/core/cholesky.hpp>
-#include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/design/detail/power_control.hpp>
 #include <crbeam/design/detail/reduced_problem.hpp>
+#include <crbeam/linalg/cholesky.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 
 #include <algorithm>
 #include <cmath>

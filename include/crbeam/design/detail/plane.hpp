@@ -1,8 +1,8 @@
 // Planes under the objective: objective(R) >= offset - tr(F R). The certificate checks one; an ascent climbs along F.
 #pragma once
 
-#include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/design/detail/reduced_problem.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/model/fisher.hpp>
 #include <crbeam/model/response_model.hpp>
 

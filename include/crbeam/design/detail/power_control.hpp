@@ -1,8 +1,8 @@
 // The linear systems that give powers for fixed beam directions.
 #pragma once
 
-#include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/core/types.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 
 namespace crbeam::detail {
 

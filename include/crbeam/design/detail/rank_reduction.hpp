@@ -1,13 +1,13 @@
 // Folds probing beams into the streams that are allowed, without changing the CRB or breaking a constraint.
 #pragma once
 
-#include <crbeam/core/hermitian_eigen.hpp>
-#include <crbeam/core/linear_algebra.hpp>
-#include <crbeam/core/packed_hermitian.hpp>
-#include <crbeam/core/subspace.hpp>
 #include <crbeam/design/detail/budget.hpp>
 #include <crbeam/design/detail/plane.hpp>
 #include <crbeam/design/detail/reduced_problem.hpp>
+#include <crbeam/linalg/hermitian_eigen.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/linalg/packed_hermitian.hpp>
+#include <crbeam/linalg/subspace.hpp>
 
 #include <cmath>
 #include <cstddef>

@@ -1,9 +1,9 @@
 // A scenario in the units and coordinates that every method works in.
 #pragma once
 
-#include <crbeam/core/subspace.hpp>
 #include <crbeam/core/types.hpp>
 #include <crbeam/design/detail/angle_information.hpp>
+#include <crbeam/linalg/subspace.hpp>
 #include <crbeam/model/response_model.hpp>
 
 #include <vector>

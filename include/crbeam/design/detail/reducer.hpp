@@ -2,10 +2,10 @@
 #pragma once
 
 #include <crbeam/core/error.hpp>
-#include <crbeam/core/linear_algebra.hpp>
-#include <crbeam/core/subspace.hpp>
 #include <crbeam/design/detail/reduced_problem.hpp>
 #include <crbeam/design/options.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/linalg/subspace.hpp>
 #include <crbeam/model/crb.hpp>
 #include <crbeam/model/fisher.hpp>
 #include <crbeam/model/response.hpp>

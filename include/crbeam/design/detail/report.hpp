@@ -1,10 +1,10 @@
 // Lifts what a search found to the antennas and to physical units, and checks it there once more.
 #pragma once
 
-#include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/design/design.hpp>
 #include <crbeam/design/detail/lift.hpp>
 #include <crbeam/design/detail/search.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/model/scenario.hpp>
 #include <crbeam/model/target.hpp>
 

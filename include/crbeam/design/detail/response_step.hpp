@@ -1,12 +1,12 @@
 // An iterate of the extended-target method, and the Newton direction from it.
 #pragma once
 
-#include <crbeam/core/cholesky.hpp>
-#include <crbeam/core/hermitian_eigen.hpp>
-#include <crbeam/core/linear_algebra.hpp>
-#include <crbeam/core/packed_hermitian.hpp>
 #include <crbeam/design/detail/reduced_problem.hpp>
 #include <crbeam/design/detail/response_system.hpp>
+#include <crbeam/linalg/cholesky.hpp>
+#include <crbeam/linalg/hermitian_eigen.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/linalg/packed_hermitian.hpp>
 
 #include <cmath>
 

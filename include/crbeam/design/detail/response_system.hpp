@@ -1,10 +1,10 @@
 // The Newton system of the extended-target dual, solved without forming its n^2 x n^2 matrix.
 #pragma once
 
-#include <crbeam/core/linear_algebra.hpp>
-#include <crbeam/core/lu.hpp>
-#include <crbeam/core/packed_hermitian.hpp>
 #include <crbeam/core/types.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/linalg/lu.hpp>
+#include <crbeam/linalg/packed_hermitian.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -1,11 +1,11 @@
 // From an optimum that needs probing beams to the best beams found without them.
 #pragma once
 
-#include <crbeam/core/linear_algebra.hpp>
 #include <crbeam/design/detail/budget.hpp>
 #include <crbeam/design/detail/incumbent.hpp>
 #include <crbeam/design/detail/plane.hpp>
 #include <crbeam/design/detail/rank_reduction.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -2,8 +2,8 @@
 // seconds.
 #pragma once
 
-#include <crbeam/core/scalar.hpp>
-#include <crbeam/core/small_product.hpp>
+#include <crbeam/linalg/scalar.hpp>
+#include <crbeam/linalg/small_product.hpp>
 #include <crbeam/sdp/problem.hpp>
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 // How far a step may go before a matrix stops being positive definite.
 #pragma once
 
-#include <crbeam/core/spectrum.hpp>
+#include <crbeam/linalg/spectrum.hpp>
 #include <crbeam/sdp/detail/cholesky.hpp>
 
 #include <algorithm>

@@ -1,0 +1,176 @@
+// Whole-matrix operations. Those that write to an argument allocate only when its size changes.
+#pragma once
+
+#include <crbeam/core/types.hpp>
+#include <crbeam/linalg/small_product.hpp>
+#include <crbeam/linalg/span.hpp>
+
+#include <algorithm>
+
+namespace crbeam::detail {
+
+template <class Scalar>
+using View = Given<Span<const Scalar>>;
+
+template <class Scalar>
+void set_zero(Matrix<Scalar>& matrix, Index rows, Index cols) {
+  matrix.resize(rows, cols);
+  fill(matrix, 0);
+}
+
+template <class Scalar>
+void set_constant(Vector<Scalar>& vector, Index size, Given<Scalar> value) {
+  vector.resize(size);
+  fill(vector, value);
+}
+
+template <class Scalar>
+void assign(Matrix<Scalar>& matrix, View<Scalar> source) {
+  matrix.resize(source.rows(), source.cols());
+  copy_into(matrix, source);
+}
+
+template <class Scalar>
+void assign(Vector<Scalar>& vector, View<Scalar> source) {
+  vector.resize(source.size());
+  copy_into(vector, source);
+}
+
+template <class Source>
+Matrix<ScalarOf<Source>> copy_of(const Source& source) {
+  Matrix<ScalarOf<Source>> matrix;
+  assign(matrix, source);
+  return matrix;
+}
+
+template <class Scalar>
+void add_to_diagonal(Matrix<Scalar>& matrix, RealOf<Scalar> value) {
+  const Span<Scalar> all = matrix;
+  for (Index i = 0; i < std::min(all.rows(), all.cols()); ++i) all(i, i) += value;
+}
+
+template <class Scalar>
+void set_identity(Matrix<Scalar>& matrix, Index rows, Index cols, RealOf<Scalar> value = 1) {
+  set_zero(matrix, rows, cols);
+  add_to_diagonal(matrix, value);
+}
+
+template <class T>
+ComplexMatrix<T> identity(Index order, T value) {
+  ComplexMatrix<T> matrix;
+  set_identity(matrix, order, order, value);
+  return matrix;
+}
+
+template <class T>
+T real_trace(const ComplexMatrix<T>& matrix) {
+  T trace = 0;
+  for (Index i = 0; i < matrix.rows(); ++i) trace += matrix(i, i).real();
+  return trace;
+}
+
+template <class T>
+T row_squared_norm(const ComplexMatrix<T>& matrix, Index row) {
+  T total = 0;
+  for (Index j = 0; j < matrix.cols(); ++j) total += abs2(matrix(row, j));
+  return total;
+}
+
+template <class T>
+void scale_row(ComplexMatrix<T>& matrix, Index row, Given<T> factor) {
+  for (Index j = 0; j < matrix.cols(); ++j) matrix(row, j) *= factor;
+}
+
+template <class Scalar>
+void set_adjoint(Matrix<Scalar>& result, View<Scalar> matrix) {
+  result.resize(matrix.cols(), matrix.rows());
+  const Span<Scalar> out = result;
+  for (Index j = 0; j < out.cols(); ++j) {
+    for (Index i = 0; i < out.rows(); ++i) out(i, j) = conjugate(matrix(j, i));
+  }
+}
+
+template <class Scalar>
+Matrix<Scalar> adjoint_of(const Matrix<Scalar>& matrix) {
+  Matrix<Scalar> result;
+  set_adjoint(result, matrix);
+  return result;
+}
+
+/// Replaces a square matrix by its Hermitian part.
+template <class T>
+void make_hermitian(ComplexMatrix<T>& matrix) {
+  const Span<Complex<T>> all = matrix;
+  for (Index j = 0; j < all.cols(); ++j) {
+    for (Index i = 0; i <= j; ++i) {
+      all(i, j) = (all(i, j) + std::conj(all(j, i))) / T(2);
+      all(j, i) = std::conj(all(i, j));
+    }
+  }
+}
+
+/// The columns of both. Either may have none.
+template <class Scalar>
+Matrix<Scalar> side_by_side(const Matrix<Scalar>& left, const Given<Matrix<Scalar>>& right) {
+  Matrix<Scalar> both(left.cols() > 0 ? left.rows() : std::max(left.rows(), right.rows()), left.cols() + right.cols());
+  copy_into(both, left);
+  copy_into(tail(both, right.size()), right);
+  return both;
+}
+
+// The result of a product must not be one of its operands.
+
+template <class Scalar>
+void multiply(Matrix<Scalar>& result, View<Scalar> left, View<Scalar> right) {
+  result.resize(left.rows(), right.cols());
+  SmallProduct<Scalar>::compute(result, left, right, Adjoint::neither);
+}
+
+/// result = left^H * right
+template <class Scalar>
+void adjoint_multiply(Matrix<Scalar>& result, View<Scalar> left, View<Scalar> right) {
+  result.resize(left.cols(), right.cols());
+  SmallProduct<Scalar>::compute(result, left, right, Adjoint::left);
+}
+
+/// result = left * right^H
+template <class Scalar>
+void multiply_adjoint(Matrix<Scalar>& result, View<Scalar> left, View<Scalar> right) {
+  result.resize(left.rows(), right.rows());
+  SmallProduct<Scalar>::compute(result, left, right, Adjoint::right);
+}
+
+// The same by value, for code away from the hot loops.
+
+template <class Scalar>
+Matrix<Scalar> times(const Matrix<Scalar>& left, const Given<Matrix<Scalar>>& right) {
+  Matrix<Scalar> result;
+  multiply(result, left, right);
+  return result;
+}
+
+template <class Scalar>
+Matrix<Scalar> adjoint_times(const Matrix<Scalar>& left, const Given<Matrix<Scalar>>& right) {
+  Matrix<Scalar> result;
+  adjoint_multiply(result, left, right);
+  return result;
+}
+
+template <class Scalar>
+Matrix<Scalar> times_adjoint(const Matrix<Scalar>& left, const Given<Matrix<Scalar>>& right) {
+  Matrix<Scalar> result;
+  multiply_adjoint(result, left, right);
+  return result;
+}
+
+/// result = vectors * diag(weights) * vectors^H + shift * I, by way of `scratch`.
+template <class T>
+void weighted_outer(ComplexMatrix<T>& result, View<Complex<T>> vectors, const Vector<T>& weights, Given<T> shift,
+                    ComplexMatrix<T>& scratch) {
+  scratch.resize(vectors.rows(), vectors.cols());
+  for (Index j = 0; j < vectors.cols(); ++j) set_multiple(column(scratch, j), weights(j), column(vectors, j));
+  multiply_adjoint(result, scratch, vectors);
+  add_to_diagonal(result, shift);
+}
+
+}  // namespace crbeam::detail

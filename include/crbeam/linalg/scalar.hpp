@@ -1,0 +1,62 @@
+// Arithmetic that reads the same for real and complex scalars. The products leave out the recovery from NaN that keeps
+// std::complex's own out of inner loops.
+#pragma once
+
+#include <crbeam/core/types.hpp>
+
+#include <complex>
+
+namespace crbeam::detail {
+
+template <class Scalar>
+using RealOf = typename Eigen::NumTraits<Scalar>::Real;
+template <class Scalar>
+inline constexpr bool is_complex = Eigen::NumTraits<Scalar>::IsComplex;
+
+template <class Scalar>
+Scalar conjugate(Scalar value) {
+  if constexpr (is_complex<Scalar>) value.imag(-value.imag());
+  return value;
+}
+
+/// The complex number as a Scalar, which drops the imaginary part for a real one.
+template <class Scalar>
+Scalar narrow(Complex<RealOf<Scalar>> value) {
+  if constexpr (is_complex<Scalar>) {
+    return value;
+  } else {
+    return value.real();
+  }
+}
+
+template <class T>
+T product(T a, T b) {
+  return a * b;
+}
+
+template <class T>
+Complex<T> product(T a, Complex<T> b) {
+  return {a * b.real(), a * b.imag()};
+}
+
+template <class T>
+Complex<T> product(Complex<T> a, Complex<T> b) {
+  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
+
+/// Re(a conj(b))
+template <class Scalar>
+RealOf<Scalar> real_product(Scalar a, Scalar b) {
+  if constexpr (is_complex<Scalar>) {
+    return a.real() * b.real() + a.imag() * b.imag();
+  } else {
+    return a * b;
+  }
+}
+
+template <class T>
+T abs2(Complex<T> z) {
+  return real_product(z, z);
+}
+
+}  // namespace crbeam::detail
