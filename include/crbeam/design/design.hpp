@@ -90,6 +90,8 @@ struct Design {
 
   /// Per user, where the link has channel errors: the least SINR over all channels within its radius.
   Vector<T> worst_sinr = {};
+  /// Of `minimize_power` without a radar: no beams meet the constraints with less power. From `dual`.
+  T power_lower_bound = detail::not_a_number<T>;
   /// Of a band: each carrier's beams, with the fields that go with its users, its `power`, and the multipliers of its
   /// own constraints. The band's design keeps the status, the CRB and the totals, and has no beams of its own.
   std::vector<Design> carriers = {};
