@@ -156,12 +156,12 @@ TEST_CASE("Rank reduction leaves an iterate of full rank alone once a limit has 
   detail::Reducer<double> reducer;
   reducer.reduce(scene.link, scene.radar, scene.target, scene.options);
   const Dense beams = Random(4).complex_normal(12, 14);
-  const auto other_stream_moves = [&](const detail::Budget& budget) {
-    detail::RankReduction<double> reduction(reducer.problem(), beams, budget);
+  const auto other_stream_moves = [&](const detail::Allowance& allowance) {
+    detail::RankReduction<double> reduction(reducer.problem(), beams, allowance);
     return mismatch(column_of(reduction.fold_into(0, 1e-9, 1), 1), column_of(beams, 1)) > 0;
   };
-  CHECK(other_stream_moves(detail::Budget::unlimited()));
-  CHECK_FALSE(other_stream_moves(detail::Budget(0, 1)));
+  CHECK(other_stream_moves(detail::Allowance::unlimited()));
+  CHECK_FALSE(other_stream_moves(detail::Allowance(0, 1)));
 
   const double best = optimum(scene.probing()).crb;
   scene.options.max_iterations = 5;

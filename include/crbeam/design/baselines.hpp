@@ -5,10 +5,10 @@
 // user's real SINR; or `numerical_failure`. All throw InvalidInput as `minimize_crb` does with Method::full_sdp.
 #pragma once
 
+#include <crbeam/baselines/methods.hpp>
 #include <crbeam/core/types.hpp>
 #include <crbeam/design/beam_shape.hpp>
 #include <crbeam/design/design.hpp>
-#include <crbeam/design/detail/baseline_methods.hpp>
 #include <crbeam/design/detail/precision.hpp>
 #include <crbeam/model/scenario.hpp>
 #include <crbeam/model/target.hpp>

@@ -2,14 +2,14 @@
 #pragma once
 
 #include <crbeam/design/detail/engine.hpp>
-#include <crbeam/design/detail/least_power.hpp>
-#include <crbeam/design/detail/lift.hpp>
-#include <crbeam/design/detail/reducer.hpp>
-#include <crbeam/design/detail/relaxation_sdp.hpp>
-#include <crbeam/design/detail/sdp_method.hpp>
-#include <crbeam/design/detail/stream_limit.hpp>
 #include <crbeam/design/extraction.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/methods/conic/relaxation_sdp.hpp>
+#include <crbeam/methods/conic/sdp_method.hpp>
+#include <crbeam/methods/least_power/least_power.hpp>
+#include <crbeam/methods/streams/stream_limit.hpp>
+#include <crbeam/problem/builder.hpp>
+#include <crbeam/problem/lift.hpp>
 #include <crbeam/sdp/problem.hpp>
 #include <crbeam/sdp/solution.hpp>
 
@@ -104,7 +104,7 @@ Beams<T> Relaxation<T>::beams(const sdp::Solution<T>& solution) const {
   incumbent.offer(problem_, dual);
   detail::offer_covariances(problem_, sdp_->covariances(solution), sdp_->outside_power(solution), incumbent);
   if (incumbent.needs_fewer_streams()) {
-    detail::offer_rank_reduction(problem_, detail::Budget::unlimited(), incumbent);
+    detail::offer_rank_reduction(problem_, detail::Allowance::unlimited(), incumbent);
   }
   Beams<T> beams;
   ComplexMatrix<T> scratch;

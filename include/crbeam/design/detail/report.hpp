@@ -2,11 +2,11 @@
 #pragma once
 
 #include <crbeam/design/design.hpp>
-#include <crbeam/design/detail/lift.hpp>
 #include <crbeam/design/detail/search.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/model/scenario.hpp>
 #include <crbeam/model/target.hpp>
+#include <crbeam/problem/lift.hpp>
 
 #include <algorithm>
 #include <cmath>

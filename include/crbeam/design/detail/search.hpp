@@ -2,16 +2,16 @@
 #pragma once
 
 #include <crbeam/core/error.hpp>
-#include <crbeam/design/detail/budget.hpp>
-#include <crbeam/design/detail/closed_forms.hpp>
-#include <crbeam/design/detail/incumbent.hpp>
-#include <crbeam/design/detail/least_power.hpp>
-#include <crbeam/design/detail/point_newton.hpp>
-#include <crbeam/design/detail/reducer.hpp>
-#include <crbeam/design/detail/response_newton.hpp>
-#include <crbeam/design/detail/sdp_method.hpp>
-#include <crbeam/design/detail/stream_limit.hpp>
 #include <crbeam/design/options.hpp>
+#include <crbeam/methods/allowance.hpp>
+#include <crbeam/methods/closed_form/closed_forms.hpp>
+#include <crbeam/methods/conic/sdp_method.hpp>
+#include <crbeam/methods/extended/response_newton.hpp>
+#include <crbeam/methods/least_power/least_power.hpp>
+#include <crbeam/methods/one_angle/point_newton.hpp>
+#include <crbeam/methods/streams/stream_limit.hpp>
+#include <crbeam/problem/builder.hpp>
+#include <crbeam/proof/incumbent.hpp>
 
 #include <array>
 #include <cmath>
@@ -28,7 +28,7 @@ class Search {
 
   /// The input must be valid. Starts from the last solution where that came from a dual Newton method.
   void run(const Downlink<T>& link, const Radar<T>& radar, const Target<T>& target, const Options<T>& options) {
-    budget_ = Budget(options.max_iterations, options.time_limit);
+    budget_ = Allowance(options.max_iterations, options.time_limit);
     method_ = options.method;
     needed_power_ = not_a_number<T>;
     has_tried_refuting_ = false;
@@ -51,7 +51,7 @@ class Search {
 
   [[nodiscard]] const ReducedProblem<T>& problem() const { return reducer_.problem(); }
   [[nodiscard]] const Incumbent<T>& incumbent() const { return incumbent_; }
-  [[nodiscard]] const Budget& budget() const { return budget_; }
+  [[nodiscard]] const Allowance& budget() const { return budget_; }
   [[nodiscard]] bool is_infeasible() const { return !std::isnan(needed_power_); }
   /// In budgets, when infeasible.
   [[nodiscard]] T needed_power() const { return needed_power_; }
@@ -246,7 +246,7 @@ class Search {
   }
 
   Reducer<T> reducer_;
-  Budget budget_;
+  Allowance budget_;
   Method method_ = Method::automatic;
   Incumbent<T> incumbent_;
   T needed_power_ = not_a_number<T>;

@@ -1,9 +1,9 @@
 // The optima that have a formula: Theorems 1 and 3, and the radar's own.
 #pragma once
 
-#include <crbeam/design/detail/incumbent.hpp>
-#include <crbeam/design/detail/reduced_problem.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/problem/problem.hpp>
+#include <crbeam/proof/incumbent.hpp>
 
 #include <algorithm>
 #include <cmath>

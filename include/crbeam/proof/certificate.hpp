@@ -1,11 +1,11 @@
 // Turns any guess at a dual point into a feasible one, and so into a lower bound. No method's word is taken for it.
 #pragma once
 
-#include <crbeam/design/detail/plane.hpp>
-#include <crbeam/design/detail/reduced_problem.hpp>
 #include <crbeam/linalg/cholesky.hpp>
 #include <crbeam/linalg/hermitian_eigen.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/problem/plane.hpp>
+#include <crbeam/problem/problem.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // From Design 2's relaxation to one beam a user. Its objective depends on all of R, so rank reduction does not apply.
 #pragma once
 
-#include <crbeam/design/detail/baseline_link.hpp>
+#include <crbeam/baselines/link.hpp>
 #include <crbeam/design/extraction.hpp>
 #include <crbeam/linalg/hermitian_eigen.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>

@@ -1,13 +1,13 @@
 // The tuned path for one angle: a primal-dual Newton method on the dual in K + 3 unknowns.
 #pragma once
 
-#include <crbeam/design/detail/incumbent.hpp>
-#include <crbeam/design/detail/least_power.hpp>
-#include <crbeam/design/detail/point_dual.hpp>
-#include <crbeam/design/detail/power_control.hpp>
-#include <crbeam/design/detail/reduced_problem.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/linalg/lu.hpp>
+#include <crbeam/methods/least_power/least_power.hpp>
+#include <crbeam/methods/least_power/power_control.hpp>
+#include <crbeam/methods/one_angle/point_dual.hpp>
+#include <crbeam/problem/problem.hpp>
+#include <crbeam/proof/incumbent.hpp>
 
 #include <algorithm>
 #include <cmath>

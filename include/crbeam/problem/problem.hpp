@@ -2,9 +2,9 @@
 #pragma once
 
 #include <crbeam/core/types.hpp>
-#include <crbeam/design/detail/angle_information.hpp>
 #include <crbeam/linalg/subspace.hpp>
 #include <crbeam/model/response_model.hpp>
+#include <crbeam/problem/angle_information.hpp>
 
 #include <vector>
 

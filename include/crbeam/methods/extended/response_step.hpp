@@ -1,12 +1,12 @@
 // An iterate of the extended-target method, and the Newton direction from it.
 #pragma once
 
-#include <crbeam/design/detail/reduced_problem.hpp>
-#include <crbeam/design/detail/response_system.hpp>
 #include <crbeam/linalg/cholesky.hpp>
 #include <crbeam/linalg/hermitian_eigen.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/linalg/packed_hermitian.hpp>
+#include <crbeam/methods/extended/response_system.hpp>
+#include <crbeam/problem/problem.hpp>
 
 #include <cmath>
 

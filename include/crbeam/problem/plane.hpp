@@ -1,10 +1,10 @@
 // Planes under the objective: objective(R) >= offset - tr(F R). The certificate checks one; an ascent climbs along F.
 #pragma once
 
-#include <crbeam/design/detail/reduced_problem.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/model/fisher.hpp>
 #include <crbeam/model/response_model.hpp>
+#include <crbeam/problem/problem.hpp>
 
 #include <cmath>
 #include <cstddef>

@@ -1,13 +1,13 @@
 // Folds probing beams into the streams that are allowed, without changing the CRB or breaking a constraint.
 #pragma once
 
-#include <crbeam/design/detail/budget.hpp>
-#include <crbeam/design/detail/plane.hpp>
-#include <crbeam/design/detail/reduced_problem.hpp>
 #include <crbeam/linalg/hermitian_eigen.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/linalg/packed_hermitian.hpp>
 #include <crbeam/linalg/subspace.hpp>
+#include <crbeam/methods/allowance.hpp>
+#include <crbeam/problem/plane.hpp>
+#include <crbeam/problem/problem.hpp>
 
 #include <cmath>
 #include <cstddef>
@@ -21,8 +21,8 @@ namespace crbeam::detail {
 template <class T>
 class RankReduction {
  public:
-  RankReduction(const ReducedProblem<T>& problem, const ComplexMatrix<T>& beams, const Budget& budget)
-      : problem_(problem), budget_(budget), beams_(beams) {
+  RankReduction(const ReducedProblem<T>& problem, const ComplexMatrix<T>& beams, const Allowance& allowance)
+      : problem_(problem), allowance_(allowance), beams_(beams) {
     const ReducedDual<T> plane = tangent_plane(problem, beams);
     ComplexMatrix<T> scratch;
     write_plane(slope_, scratch, problem, plane);
@@ -66,7 +66,7 @@ class RankReduction {
  private:
   /// An iterate that a limit cut short has full rank, which would take far longer to reduce than to solve to the end.
   /// The two surplus columns that one angle can need are cheap, so they are always taken on.
-  [[nodiscard]] bool may_go_on(Index surplus) const { return surplus <= 2 || !budget_.is_spent(); }
+  [[nodiscard]] bool may_go_on(Index surplus) const { return surplus <= 2 || !allowance_.is_spent(); }
 
   /// The sum of the squared, relative changes that the cross terms make, as a form in (Re z, Im z).
   [[nodiscard]] ComplexMatrix<T> cross_term_gram(const ComplexMatrix<T>& surplus) const {
@@ -191,7 +191,7 @@ class RankReduction {
   }
 
   const ReducedProblem<T>& problem_;
-  const Budget& budget_;
+  const Allowance& allowance_;
   ComplexMatrix<T> beams_, slope_;
   /// Matrices A whose Re tr(A R) must not change.
   std::vector<ComplexMatrix<T>> held_;

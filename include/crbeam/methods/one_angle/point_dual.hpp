@@ -1,10 +1,10 @@
 // The dual of the point-target relaxation at one point, with its derivatives.
 #pragma once
 
-#include <crbeam/design/detail/hermitian2.hpp>
-#include <crbeam/design/detail/reduced_problem.hpp>
 #include <crbeam/linalg/cholesky.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/methods/one_angle/hermitian2.hpp>
+#include <crbeam/problem/problem.hpp>
 
 #include <vector>
 

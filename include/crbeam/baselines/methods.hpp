@@ -1,9 +1,9 @@
 // The baselines' conic programs, in the working precision.
 #pragma once
 
-#include <crbeam/design/detail/baseline_link.hpp>
-#include <crbeam/design/detail/baseline_pattern.hpp>
-#include <crbeam/design/detail/baseline_rounding.hpp>
+#include <crbeam/baselines/link.hpp>
+#include <crbeam/baselines/pattern.hpp>
+#include <crbeam/baselines/rounding.hpp>
 #include <crbeam/design/extraction.hpp>
 #include <crbeam/design/relaxation.hpp>
 #include <crbeam/linalg/hermitian_eigen.hpp>

@@ -1,12 +1,12 @@
 // Runs the relaxations on the SDP core, and offers what they find.
 #pragma once
 
-#include <crbeam/design/detail/budget.hpp>
-#include <crbeam/design/detail/incumbent.hpp>
-#include <crbeam/design/detail/least_power.hpp>
-#include <crbeam/design/detail/link_sdp.hpp>
-#include <crbeam/design/detail/relaxation_sdp.hpp>
 #include <crbeam/design/extraction.hpp>
+#include <crbeam/methods/allowance.hpp>
+#include <crbeam/methods/conic/link_sdp.hpp>
+#include <crbeam/methods/conic/relaxation_sdp.hpp>
+#include <crbeam/methods/least_power/least_power.hpp>
+#include <crbeam/proof/incumbent.hpp>
 #include <crbeam/sdp/solve.hpp>
 
 #include <algorithm>
@@ -15,13 +15,13 @@
 namespace crbeam::detail {
 
 template <class T>
-sdp::Solution<T> solve_within(const sdp::Problem<T>& program, T tolerance, Budget& budget) {
+sdp::Solution<T> solve_within(const sdp::Problem<T>& program, T tolerance, Allowance& allowance) {
   sdp::Settings<T> settings;
   settings.tolerance = tolerance;
-  settings.max_iterations = std::min(settings.max_iterations, budget.steps_left());
-  settings.time_limit = budget.seconds_left();
+  settings.max_iterations = std::min(settings.max_iterations, allowance.steps_left());
+  settings.time_limit = allowance.seconds_left();
   sdp::Solution<T> solution = sdp::solve(program, settings);
-  budget.spend(solution.iterations);
+  allowance.spend(solution.iterations);
   return solution;
 }
 
@@ -63,9 +63,9 @@ void offer_covariances(const ReducedProblem<T>& problem, const std::vector<Compl
 
 template <class T>
 void offer_relaxation(const ReducedProblem<T>& problem, const ReducedBeams<T>& reference, const Vector<T>& scaling,
-                      Budget& budget, Incumbent<T>& incumbent) {
+                      Allowance& allowance, Incumbent<T>& incumbent) {
   const RelaxationSdp<T> relaxation(problem, reference, scaling);
-  const sdp::Solution<T> solution = solve_within(relaxation.program(), incumbent.tolerance() / 300, budget);
+  const sdp::Solution<T> solution = solve_within(relaxation.program(), incumbent.tolerance() / 300, allowance);
   if (solution.status == sdp::Status::primal_infeasible || !all_finite(solution.y)) return;
   ReducedDual<T> dual = relaxation.dual(problem, solution);
   incumbent.offer(problem, dual);
@@ -84,7 +84,7 @@ struct LeastBudget {
 /// Offers the beams if the factor is not shown to exceed one.
 template <class T>
 LeastBudget<T> find_least_budget(const ReducedProblem<T>& problem, const LeastPower<T>& least_power, T exponent,
-                                 Budget& budget, Incumbent<T>& incumbent) {
+                                 Allowance& allowance, Incumbent<T>& incumbent) {
   T unit = std::max(least_power.power(), T(1));
   for (const T limit : entries(problem.side_limit)) unit = std::max(unit, -limit);
   Vector<T> scaling = stream_scaling(problem, least_power.uplink(), exponent);
@@ -102,7 +102,7 @@ LeastBudget<T> find_least_budget(const ReducedProblem<T>& problem, const LeastPo
   for (Index i = 0; i < problem.antenna_limits; ++i)
     scale_limit(link.row(problem.user_count() + i), problem.side_limit(i));
 
-  const sdp::Solution<T> solution = solve_within(link.sdp, incumbent.tolerance() / 300, budget);
+  const sdp::Solution<T> solution = solve_within(link.sdp, incumbent.tolerance() / 300, allowance);
   if (!all_finite(solution.y)) return {};
   ReducedDual<T> dual = link.multipliers(solution, unit);
   const T proven = incumbent.offer_refutation(problem, dual);

@@ -1,11 +1,11 @@
 // From an optimum that needs probing beams to the best beams found without them.
 #pragma once
 
-#include <crbeam/design/detail/budget.hpp>
-#include <crbeam/design/detail/incumbent.hpp>
-#include <crbeam/design/detail/plane.hpp>
-#include <crbeam/design/detail/rank_reduction.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/methods/allowance.hpp>
+#include <crbeam/methods/streams/rank_reduction.hpp>
+#include <crbeam/problem/plane.hpp>
+#include <crbeam/proof/incumbent.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -17,7 +17,7 @@ namespace crbeam::detail {
 
 /// Projected gradient steps with momentum, from beams that need not be feasible. Each step is offered.
 template <class T>
-void climb(const ReducedProblem<T>& problem, ReducedBeams<T> beams, Budget& budget, Incumbent<T>& incumbent) {
+void climb(const ReducedProblem<T>& problem, ReducedBeams<T> beams, Allowance& allowance, Incumbent<T>& incumbent) {
   T value = incumbent.offer(problem, beams);
   ComplexMatrix<T> momentum;
   set_zero(momentum, beams.columns.rows(), beams.columns.cols());
@@ -25,8 +25,8 @@ void climb(const ReducedProblem<T>& problem, ReducedBeams<T> beams, Budget& budg
   ComplexMatrix<T> scratch;
   T length = T(0.1);
   for (int step = 0; step < 150 && std::isfinite(value) && length > T(1e-6); ++step) {
-    if (incumbent.is_optimal() || budget.is_spent()) return;
-    budget.spend(1);
+    if (incumbent.is_optimal() || allowance.is_spent()) return;
+    allowance.spend(1);
     write_plane(slope, scratch, problem, tangent_plane(problem, beams.columns));
     const ComplexMatrix<T> ascent = times(slope, beams.columns);
     ReducedBeams<T> trial = beams;
@@ -65,8 +65,8 @@ std::vector<Index> best_hosts(const ReducedProblem<T>& problem, const Incumbent<
 
 /// Exact when it succeeds.
 template <class T>
-void offer_rank_reduction(const ReducedProblem<T>& problem, const Budget& budget, Incumbent<T>& incumbent) {
-  RankReduction<T> reduction(problem, incumbent.too_many_streams().beams.columns, budget);
+void offer_rank_reduction(const ReducedProblem<T>& problem, const Allowance& allowance, Incumbent<T>& incumbent) {
+  RankReduction<T> reduction(problem, incumbent.too_many_streams().beams.columns, allowance);
   // A faint column is usually what the barrier left, but beside a null it is the whole echo.
   const T faint = T(1e-4);
   const T rounding = 100 * epsilon<T>;
@@ -75,7 +75,7 @@ void offer_rank_reduction(const ReducedProblem<T>& problem, const Budget& budget
          {std::pair(faint, T(1)), std::pair(rounding, T(1)), std::pair(rounding, T(-1))}) {
       ReducedBeams<T> folded{reduction.fold_into(host, negligible, sign)};
       incumbent.offer(problem, folded);
-      if (incumbent.is_optimal() || (budget.is_spent() && incumbent.best().exists)) return;
+      if (incumbent.is_optimal() || (allowance.is_spent() && incumbent.best().exists)) return;
     }
   }
   ReducedBeams<T> spread{reduction.spread()};
@@ -84,15 +84,15 @@ void offer_rank_reduction(const ReducedProblem<T>& problem, const Budget& budget
 
 /// Climbs from the best beams so far, and from other ways to mix the surplus columns into the streams.
 template <class T>
-void offer_local_search(const ReducedProblem<T>& problem, Budget& budget, Incumbent<T>& incumbent) {
+void offer_local_search(const ReducedProblem<T>& problem, Allowance& allowance, Incumbent<T>& incumbent) {
   const ComplexMatrix<T> all = incumbent.too_many_streams().beams.columns;
   // Without the surplus every SINR and power limit still holds.
   const Index streams = problem.max_streams;
   ReducedBeams<T> start{copy_of(columns(all, 0, streams))};
   incumbent.offer(problem, start);
-  if (incumbent.best().exists) climb(problem, incumbent.best().beams, budget, incumbent);
+  if (incumbent.best().exists) climb(problem, incumbent.best().beams, allowance, incumbent);
   ComplexMatrix<T> mixer(all.cols() - streams, streams);
-  for (int attempt = 1; attempt <= 3 && !(budget.is_spent() && incumbent.best().exists); ++attempt) {
+  for (int attempt = 1; attempt <= 3 && !(allowance.is_spent() && incumbent.best().exists); ++attempt) {
     // Phases that step by an irrational number of turns are as good as random ones, and need no seed.
     for (Index i = 0; i < mixer.size(); ++i) {
       const auto turns = static_cast<T>((i + attempt) * (i + attempt) * attempt) * std::sqrt(T(2));
@@ -100,7 +100,7 @@ void offer_local_search(const ReducedProblem<T>& problem, Budget& budget, Incumb
     }
     multiply(start.columns, columns(all, streams, mixer.rows()), mixer);
     add_multiple(start.columns, T(1), columns(all, 0, streams));
-    climb(problem, start, budget, incumbent);
+    climb(problem, start, allowance, incumbent);
   }
 }
 

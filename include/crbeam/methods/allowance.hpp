@@ -8,14 +8,14 @@
 
 namespace crbeam::detail {
 
-class Budget {
+class Allowance {
  public:
-  Budget() = default;
-  Budget(int max_steps, double seconds) : max_steps_(max_steps), seconds_(seconds) {
+  Allowance() = default;
+  Allowance(int max_steps, double seconds) : max_steps_(max_steps), seconds_(seconds) {
     if (std::isfinite(seconds_)) start_ = Clock::now();
   }
 
-  static Budget unlimited() { return {std::numeric_limits<int>::max(), std::numeric_limits<double>::infinity()}; }
+  static Allowance unlimited() { return {std::numeric_limits<int>::max(), std::numeric_limits<double>::infinity()}; }
 
   void spend(int steps) { steps_ += steps; }
 

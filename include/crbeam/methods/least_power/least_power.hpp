@@ -1,10 +1,10 @@
 // The least power that meets every SINR target, by uplink-downlink duality.
 #pragma once
 
-#include <crbeam/design/detail/power_control.hpp>
-#include <crbeam/design/detail/reduced_problem.hpp>
 #include <crbeam/linalg/cholesky.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/methods/least_power/power_control.hpp>
+#include <crbeam/problem/problem.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -4,13 +4,13 @@
 #include <crbeam/core/units.hpp>
 #include <crbeam/design/design.hpp>
 #include <crbeam/design/detail/engine.hpp>
-#include <crbeam/design/detail/link_sdp.hpp>
-#include <crbeam/design/detail/reducer.hpp>
-#include <crbeam/design/detail/repair.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/methods/conic/link_sdp.hpp>
 #include <crbeam/model/beampattern.hpp>
 #include <crbeam/model/crb.hpp>
 #include <crbeam/model/sinr.hpp>
+#include <crbeam/problem/builder.hpp>
+#include <crbeam/proof/repair.hpp>
 #include <crbeam/sdp/solve.hpp>
 
 #include <cmath>

@@ -1,14 +1,14 @@
 // The best beams and the best lower bound so far. Methods only make offers; each is checked here.
 #pragma once
 
-#include <crbeam/design/detail/certificate.hpp>
-#include <crbeam/design/detail/reduced_problem.hpp>
-#include <crbeam/design/detail/repair.hpp>
 #include <crbeam/design/options.hpp>
 #include <crbeam/linalg/cholesky.hpp>
 #include <crbeam/linalg/hermitian_eigen.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/model/fisher.hpp>
+#include <crbeam/problem/problem.hpp>
+#include <crbeam/proof/certificate.hpp>
+#include <crbeam/proof/repair.hpp>
 
 #include <algorithm>
 

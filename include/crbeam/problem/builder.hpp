@@ -2,13 +2,13 @@
 #pragma once
 
 #include <crbeam/core/error.hpp>
-#include <crbeam/design/detail/reduced_problem.hpp>
 #include <crbeam/design/options.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/linalg/subspace.hpp>
 #include <crbeam/model/crb.hpp>
 #include <crbeam/model/fisher.hpp>
 #include <crbeam/model/response.hpp>
+#include <crbeam/problem/problem.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -1,14 +1,14 @@
 // The tuned path for an extended target: a primal-dual Newton method on its dual.
 #pragma once
 
-#include <crbeam/design/detail/closed_forms.hpp>
-#include <crbeam/design/detail/incumbent.hpp>
-#include <crbeam/design/detail/least_power.hpp>
-#include <crbeam/design/detail/reduced_problem.hpp>
-#include <crbeam/design/detail/response_step.hpp>
 #include <crbeam/linalg/cholesky.hpp>
 #include <crbeam/linalg/hermitian_eigen.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/methods/closed_form/closed_forms.hpp>
+#include <crbeam/methods/extended/response_step.hpp>
+#include <crbeam/methods/least_power/least_power.hpp>
+#include <crbeam/problem/problem.hpp>
+#include <crbeam/proof/incumbent.hpp>
 
 #include <algorithm>
 #include <cmath>

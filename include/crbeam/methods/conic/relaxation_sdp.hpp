@@ -1,13 +1,13 @@
 // The relaxations as conic programs: each objective's rows, and how to read its dual point back.
 #pragma once
 
-#include <crbeam/design/detail/link_sdp.hpp>
-#include <crbeam/design/detail/plane.hpp>
-#include <crbeam/design/detail/reduced_problem.hpp>
 #include <crbeam/linalg/hermitian_eigen.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/methods/conic/link_sdp.hpp>
 #include <crbeam/model/fisher.hpp>
 #include <crbeam/model/limits.hpp>
+#include <crbeam/problem/plane.hpp>
+#include <crbeam/problem/problem.hpp>
 
 #include <algorithm>
 #include <cmath>

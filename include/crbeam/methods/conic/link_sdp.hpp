@@ -1,8 +1,8 @@
 // The part that all relaxations share: a covariance for each stream, and the SINR, power and side constraints on them.
 #pragma once
 
-#include <crbeam/design/detail/reduced_problem.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/problem/problem.hpp>
 #include <crbeam/sdp/problem.hpp>
 #include <crbeam/sdp/solution.hpp>
 

@@ -1,9 +1,9 @@
 // Moves beams that nearly meet the constraints onto them.
 #pragma once
 
-#include <crbeam/design/detail/reduced_problem.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/linalg/lu.hpp>
+#include <crbeam/problem/problem.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -1,8 +1,8 @@
 // From the subspace back to the antennas and the caller's power unit.
 #pragma once
 
-#include <crbeam/design/detail/reduced_problem.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/problem/problem.hpp>
 
 #include <cmath>
 
