@@ -11,6 +11,7 @@
 
 #include <doctest/doctest.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace kernels_test {
@@ -18,6 +19,7 @@ namespace kernels_test {
 using namespace support;
 using crbeam::Random;
 namespace detail = crbeam::detail;
+using detail::Adjoint;
 
 TEST_CASE("The three products agree with plain loops, also into a matrix that held something else") {
   Random random(1);
@@ -38,6 +40,123 @@ TEST_CASE("The three products agree with plain loops, also into a matrix that he
       }
     }
   }
+}
+
+/// A matrix inside a larger one, whose other entries are NaN: to read one spoils a result, and to write one shows.
+template <class Scalar>
+class Framed {
+ public:
+  explicit Framed(const Dense& inside) : rows_(inside.rows()), cols_(inside.cols()), whole_(rows_ + 3, cols_ + 2) {
+    detail::fill(whole_, Scalar(NAN));
+    for (Index j = 0; j < cols_; ++j) {
+      for (Index i = 0; i < rows_; ++i)
+        view()(i, j) = detail::narrow<Scalar>(crbeam::Complex<detail::RealOf<Scalar>>(inside(i, j)));
+    }
+  }
+
+  detail::Submatrix<Scalar> view() { return detail::Submatrix<Scalar>(whole_).block(1, 1, rows_, cols_); }
+
+  Dense inside() {
+    Index untouched = 0;
+    for (const Scalar entry : detail::entries(whole_)) untouched += Index{std::isnan(std::real(entry))};
+    CHECK(untouched == whole_.size() - rows_ * cols_);
+    return tabulate(rows_, cols_, [this](Index i, Index j) {
+      return Number(static_cast<double>(std::real(view()(i, j))), static_cast<double>(std::imag(view()(i, j))));
+    });
+  }
+
+ private:
+  Index rows_, cols_;
+  crbeam::Matrix<Scalar> whole_;
+};
+
+template <class Scalar>
+Dense draw(Random& random, Index rows, Index cols) {
+  return Framed<Scalar>(random.complex_normal(rows, cols)).inside();
+}
+
+/// The lower triangle of one matrix, and the rest of another.
+Dense lower_over(const Dense& lower, const Dense& rest) {
+  return tabulate(rest.rows(), rest.cols(), [&](Index i, Index j) { return i >= j ? lower(i, j) : rest(i, j); });
+}
+
+/// The tests' own arithmetic is in double.
+template <class Scalar>
+constexpr double rounding = 20 * std::max<double>(detail::epsilon<detail::RealOf<Scalar>>, detail::epsilon<double>);
+
+TEST_CASE_TEMPLATE("Products add to a block, or to its lower triangle", Scalar, double, Number, float, long double) {
+  Random random(8);
+  struct Shape {
+    Index rows, depth, cols;
+  };
+  for (const Shape shape : {Shape{1, 9, 1},
+                            {3, 0, 2},
+                            {7, 5, 6},
+                            {11, 3, 11},
+                            {15, 4, 1},
+                            {17, 2, 5},
+                            {29, 7, 27},
+                            {63, 3, 50},
+                            {70, 270, 2},
+                            {35, 260, 19},
+                            {2, 3, 530}}) {
+    INFO(shape.rows, " x ", shape.depth, " x ", shape.cols);
+    const Dense left = draw<Scalar>(random, shape.rows, shape.depth);
+    const Dense right = draw<Scalar>(random, shape.depth, shape.cols);
+    const Dense start = draw<Scalar>(random, shape.rows, shape.cols);
+    const Dense expected = plus(start, -0.5, matmul(left, right));
+    for (const Adjoint adjoint : {Adjoint::neither, Adjoint::left, Adjoint::right}) {
+      Framed<Scalar> a(adjoint == Adjoint::left ? dagger(left) : left);
+      Framed<Scalar> b(adjoint == Adjoint::right ? dagger(right) : right);
+      Framed<Scalar> whole(start);
+      detail::add_product<Scalar>(whole.view(), -0.5, a.view(), b.view(), adjoint);
+      CHECK(mismatch(whole.inside(), expected) < rounding<Scalar>);
+      if (shape.rows < shape.cols) continue;
+      Framed<Scalar> lower(start);
+      detail::add_lower_product<Scalar>(lower.view(), -0.5, a.view(), b.view(), adjoint);
+      CHECK(mismatch(lower.inside(), lower_over(expected, start)) < rounding<Scalar>);
+    }
+  }
+}
+
+TEST_CASE_TEMPLATE("A Cholesky factor and its solves keep to the lower triangle", Scalar, double, Number, long double) {
+  Random random(9);
+  for (const Index order : {0, 1, 5, 8, 9, 23, 61}) {
+    CAPTURE(order);
+    const Dense matrix = plus(outer(draw<Scalar>(random, order, order)), 1, eye(order, static_cast<double>(order)));
+    const Dense junk = draw<Scalar>(random, order, order);
+    Framed<Scalar> factor(lower_over(matrix, junk));
+    REQUIRE(detail::factor_in_place<Scalar>(factor.view()));
+    const Dense lower = lower_over(factor.inside(), eye(order));
+    CHECK(mismatch(factor.inside(), lower_over(lower, junk)) == 0);
+    CHECK(mismatch(outer(lower), matrix) < rounding<Scalar>);
+    for (const Index count : {0, 1, 6}) {
+      const Dense sides = draw<Scalar>(random, order, count);
+      Framed<Scalar> solved(sides);
+      detail::solve_lower<Scalar>(factor.view(), solved.view());
+      CHECK(mismatch(matmul(lower, solved.inside()), sides) < rounding<Scalar>);
+      detail::solve_lower_adjoint<Scalar>(factor.view(), solved.view());
+      CHECK(mismatch(matmul(matrix, solved.inside()), sides) < rounding<Scalar>);
+    }
+  }
+}
+
+TEST_CASE("A least pivot takes dependent rows out of the factor and of its solves") {
+  Random random(10);
+  Dense rows = random.complex_normal(20, 30);
+  for (Index j = 0; j < rows.cols(); ++j) rows(11, j) = rows(2, j) - rows(9, j);
+  const Dense matrix = outer(rows);
+  Dense factor = plus(matrix, -1e-9, eye(20));
+  CHECK_FALSE(detail::factor_in_place<Number>(factor));
+  factor = matrix;
+  REQUIRE(detail::factor_in_place<Number>(factor, 1e-9));
+  for (Index i = 0; i < 20; ++i) CHECK(std::isinf(factor(i, i).real()) == (i == 11));
+  const Dense sides = matmul(matrix, random.complex_normal(20, 1));
+  Dense solved = sides;
+  detail::solve_lower<Number>(factor, solved);
+  detail::solve_lower_adjoint<Number>(factor, detail::entries(solved));
+  CHECK(solved(11) == 0.0);
+  CHECK(mismatch(matmul(matrix, solved), sides) < 1e-13);
 }
 
 TEST_CASE("ScaledLu solves systems that need pivoting and whose unknowns span 30 decades") {

@@ -1,12 +1,65 @@
-// The Cholesky factor of a small Hermitian matrix, and its inverse.
+// Cholesky factors of symmetric and Hermitian matrices.
 #pragma once
 
 #include <crbeam/core/types.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/linalg/triangular.hpp>
 
+#include <cassert>
 #include <cmath>
 
 namespace crbeam::detail {
+inline namespace CRBEAM_ISA {
+
+/// Factors the top square of a panel no wider than a leaf, and solves for the rows below it a register at a time.
+template <class Scalar>
+bool factor_leaf(const Submatrix<Scalar> panel, RealOf<Scalar> least_pivot) {
+  using T = RealOf<Scalar>;
+  using L = Lanes<Scalar>;
+  T inverses[leaf_order];
+  for (Index j = 0; j < panel.cols; ++j) {
+    T pivot = std::real(panel(j, j));
+    for (Index k = 0; k < j; ++k) pivot -= real_product(panel(j, k), panel(j, k));
+    if (!std::isfinite(pivot) || (pivot <= 0 && least_pivot == 0)) return false;
+    const T root = pivot > least_pivot ? std::sqrt(pivot) : infinity<T>;
+    inverses[j] = 1 / root;
+    panel(j, j) = root;
+    for (Index i = j + 1; i < panel.cols; ++i) {
+      Scalar rest = panel(i, j);
+      for (Index k = 0; k < j; ++k) rest -= product(panel(i, k), conjugate(panel(j, k)));
+      panel(i, j) = product(inverses[j], rest);
+    }
+  }
+  const typename LaneSum<Scalar>::Signs signs(Adjoint::right);
+  for (Index i = panel.cols; i < panel.rows; i += L::size) {
+    const Index count = std::min(L::size, panel.rows - i);
+    typename L::Values solved[leaf_order];
+    for (Index j = 0; j < panel.cols; ++j) {
+      LaneSum<Scalar> known;
+      for (Index k = 0; k < j; ++k) known.add(solved[k], panel(j, k));
+      solved[j] = (L::load(&panel(i, j), count) - known.total(signs)) * inverses[j];
+      L::store(&panel(i, j), solved[j], count);
+    }
+  }
+  return true;
+}
+
+}  // namespace CRBEAM_ISA
+
+/// Overwrites the lower triangle with L, where L L^H is the matrix, and neither reads nor writes the rest. False unless
+/// it is positive definite. If least_pivot is positive, smaller pivots turn infinite instead, which takes their rows
+/// out of the factor and out of every solve. Of a tall matrix, it gives the first columns of the factor.
+template <class Scalar>
+bool factor_in_place(Given<Submatrix<Scalar>> matrix, RealOf<Scalar> least_pivot = 0) {
+  assert(matrix.rows >= matrix.cols);
+  if (matrix.cols <= leaf_order) return factor_leaf(matrix, least_pivot);
+  const Index half = first_half(matrix.cols);
+  if (!factor_in_place<Scalar>(matrix.block(0, 0, matrix.rows, half), least_pivot)) return false;
+  const Submatrix<Scalar> rest = matrix.block(half, half, matrix.rows - half, matrix.cols - half);
+  add_lower_product<Scalar>(rest, -1, matrix.block(half, 0, rest.rows, half), matrix.block(half, 0, rest.cols, half),
+                            Adjoint::right);
+  return factor_in_place<Scalar>(rest, least_pivot);
+}
 
 /// At the orders of the dual solvers, 4 to 20, these plain loops are three times as fast as Eigen::LLT, and the
 /// explicit inverse turns every triangular solve into a product.

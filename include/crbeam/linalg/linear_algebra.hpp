@@ -140,6 +140,20 @@ void multiply_adjoint(Matrix<Scalar>& result, View<Scalar> left, View<Scalar> ri
   SmallProduct<Scalar>::compute(result, left, right, Adjoint::right);
 }
 
+/// out += factor * left * right, with one of them adjoint. Name the scalar: add_product<Scalar>(...).
+template <class Scalar>
+void add_product(Given<Submatrix<Scalar>> out, RealOf<Scalar> factor, Given<Submatrix<const Scalar>> left,
+                 Given<Submatrix<const Scalar>> right, Adjoint adjoint) {
+  SmallProduct<Scalar>::add(out, factor, left, right, adjoint);
+}
+
+/// The same on and below the diagonal of a square or tall `out`. The rest is left alone.
+template <class Scalar>
+void add_lower_product(Given<Submatrix<Scalar>> out, RealOf<Scalar> factor, Given<Submatrix<const Scalar>> left,
+                       Given<Submatrix<const Scalar>> right, Adjoint adjoint) {
+  SmallProduct<Scalar>::add_lower(out, factor, left, right, adjoint);
+}
+
 // The same by value, for code away from the hot loops.
 
 template <class Scalar>

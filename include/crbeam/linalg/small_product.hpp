@@ -1,131 +1,247 @@
-// The matrix product of the solvers. Eigen's spends most of its time packing operands of order 6 to 20, and packs large
-// ones on the heap, which a re-solve must not touch.
+// The one matrix product. Eigen's spends most of its time packing operands of order 6 to 20, packs large ones on the
+// heap, which a re-solve must not touch, and takes seconds to compile.
 #pragma once
 
 #include <crbeam/core/types.hpp>
+#include <crbeam/linalg/lanes.hpp>
 #include <crbeam/linalg/span.hpp>
 
 #include <algorithm>
+#include <cassert>
 
 namespace crbeam::detail {
 
-enum class Adjoint { neither, left, right };
+inline namespace CRBEAM_ISA {
 
+/// Cuts the result into strips of rows, and those into tiles that are summed in registers. In every function `out` has
+/// its size already and overlaps neither operand, and `adjoint` says which operand is taken adjoint.
 template <class Scalar>
 class SmallProduct {
  public:
-  /// out = left * right, with one of them adjoint. `out` has its size already, and overlaps neither.
-  static void compute(Submatrix<Scalar> out, Submatrix<const Scalar> left, Submatrix<const Scalar> right,
-                      Adjoint adjoint) {
-    const SmallProduct product(out, right, adjoint);
-    const Index depth = adjoint == Adjoint::left ? left.rows : left.cols;
-    // Rows that lie far apart evict each other from the cache, so a copy pays if it is used often enough.
-    const bool reads_in_place = adjoint != Adjoint::left && out.rows >= height && out.cols < 100;
-    for (Index first = 0; first < out.rows; first += height) {
-      // The last strip overlaps the one before, rather than being short.
-      const Index top = std::max<Index>(std::min(first, out.rows - height), 0);
-      if (reads_in_place && depth > 0) {
-        product.sum_strip(top, &left(top, 0), left.stride, 0, depth);
-      } else {
-        product.sum_gathered_strip(top, left, depth, adjoint == Adjoint::left);
-      }
-    }
+  using T = RealOf<Scalar>;
+  using Out = Submatrix<Scalar>;
+  using In = Submatrix<const Scalar>;
+
+  /// out = left * right
+  static void compute(const Out& out, const In& left, const In& right, Adjoint adjoint) {
+    run(out, left, right, {adjoint, 1, false});
   }
+
+  /// out += factor * left * right
+  static void add(const Out& out, T factor, const In& left, const In& right, Adjoint adjoint) {
+    run(out, left, right, {adjoint, factor, true});
+  }
+
+  /// The same on and below the diagonal of a square or tall `out`, in about half the time. The rest is left alone.
+  static void add_lower(const Out& out, T factor, const In& left, const In& right, Adjoint adjoint);
 
  private:
-  using T = RealOf<Scalar>;
+  using L = Lanes<Scalar>;
+  using Values = typename L::Values;
 
-  /// A strip of rows is two vector registers tall. Three columns of it are summed at once, which fills twelve.
-  static constexpr int lanes = EIGEN_MAX_ALIGN_BYTES >= 32 ? 8 : 4;
-  static constexpr Index height = is_complex<Scalar> ? lanes / 2 : lanes;
-  using Lanes = Eigen::Array<T, lanes, 1>;
-  using Strip = Eigen::Array<Scalar, height, 1>;
+  /// A full tile's sums take three quarters of the registers.
+  static constexpr int tile_registers = register_count == 32 ? 3 : 2;
+  static constexpr int tile_width = 3 * register_count / 4 / tile_registers / L::parts;
+  static constexpr Index strip_height = tile_registers * L::size;
+  /// The terms summed in one pass. That much of a strip stays in a first-level cache of 32 kB.
+  static constexpr Index pass_depth = std::min<Index>(256, 24 * 1024 / (tile_registers * sizeof(Values)));
+  /// The columns of one pass. That much of the right operand, 256 kB, stays in the second-level cache.
+  static constexpr Index pass_width = 256 * 1024 / (pass_depth * sizeof(Scalar)) / tile_width * tile_width;
+  /// A left operand of more entries than this is not in the first-level cache when a strip of it is read again.
+  static constexpr Index cached_entries = 64 * 1024 / sizeof(Scalar);
+  /// The columns of such an operand that the processor can fetch ahead at once.
+  static constexpr Index streamed_columns = 16;
 
-  /// A complex factor's two parts are applied apart and put together once.
-  struct Sum {
-    Lanes by_real = Lanes::Zero();
-    Lanes by_imaginary = Lanes::Zero();
-
-    EIGEN_ALWAYS_INLINE void add(const Lanes& part, const Scalar& factor) {
-      by_real += part * std::real(factor);
-      if constexpr (is_complex<Scalar>) by_imaginary += part * std::imag(factor);
-    }
+  struct Form {
+    Adjoint adjoint;
+    T factor;
+    bool adds;
   };
 
-  SmallProduct(Submatrix<Scalar> out, Submatrix<const Scalar> right, Adjoint adjoint)
-      : out_(out),
-        right_(right.data),
-        row_step_(adjoint == Adjoint::right ? right.stride : 1),
-        column_step_(adjoint == Adjoint::right ? 1 : right.stride) {
-    for (int i = 0; i < lanes; ++i) {
-      real_signs_[i] = i % 2 == 1 && adjoint == Adjoint::left ? -1 : 1;
-      imaginary_signs_[i] = adjoint == (i % 2 == 0 ? Adjoint::neither : Adjoint::right) ? -1 : 1;
+  /// Some terms of one strip. Entry (k, j) of the right operand is right[k * row_step + j * column_step].
+  struct Strip {
+    Out out;
+    In left;
+    const Scalar* right;
+    Index row_step, column_step;
+    Form form;
+  };
+
+  static void run(const Out& out, const In& left, const In& right, const Form& form);
+  static void sum_dots(const Out& out, const In& left, const In& right, const Form& form);
+  static void sum_copied_strip(Strip strip);
+  static void sum_strip(const Strip& strip);
+
+  template <int Registers>
+  CRBEAM_INLINE static void sum_tiles(const Strip& strip) {
+    constexpr int half_width = (tile_width + 1) / 2;
+    const Index rest = strip.out.cols % tile_width;
+    const Index wide = rest > half_width ? strip.out.cols : strip.out.cols - rest;
+    if (wide > 0) sum_tiles<Registers, tile_width>(strip, 0, wide);
+    if (rest == 1) {
+      sum_tiles<Registers, 1>(strip, wide, wide + 1);
+    } else if (wide < strip.out.cols) {
+      sum_tiles<Registers, half_width>(strip, wide, strip.out.cols);
     }
   }
 
-  /// Copies rows that are not contiguous, or too few, into a full strip first.
-  void sum_gathered_strip(Index top, Submatrix<const Scalar> left, Index depth, bool turns) const {
-    constexpr Index chunk = 256;
-    T storage[lanes * chunk];  // Of reals, because complex numbers would be zeroed first.
-    auto* gathered = reinterpret_cast<Scalar*>(storage);
-    const Index step = turns ? 1 : left.stride;
-    for (Index from = 0; from == 0 || from < depth; from += chunk) {
-      const Index count = std::min(chunk, depth - from);
-      for (Index i = 0; i < height; ++i) {
-        const Index start = std::min(top + i, out_.rows - 1) * (turns ? left.stride : 1) + from * step;
-        for (Index k = 0; k < count; ++k) gathered[i + k * height] = left.data[start + k * step];
+  /// Columns `first` to `end`. The last register may be partly filled, and the last tile may repeat its last column.
+  template <int Registers, int Width>
+  EIGEN_DONT_INLINE static void sum_tiles(const Strip& strip, Index first, Index end) {
+    constexpr int last = Registers - 1;
+    const Index tail = strip.out.rows - last * L::size;
+    for (Index j = first; j < end; j += Width) {
+      Index offsets[Width];
+      CRBEAM_UNROLL
+      for (int c = 0; c < Width; ++c) offsets[c] = std::min<Index>(c, end - 1 - j) * strip.column_step;
+      LaneSum<Scalar> sums[Width][Registers];
+      for (Index k = 0; k < strip.left.cols; ++k) {
+        const Scalar* column = strip.left.data + k * strip.left.stride;
+        const Scalar* factors = strip.right + j * strip.column_step + k * strip.row_step;
+        Values values[Registers];
+        CRBEAM_UNROLL
+        for (int r = 0; r < last; ++r) values[r] = L::load(column + r * L::size);
+        values[last] = L::load(column + last * L::size, tail);
+        CRBEAM_UNROLL
+        for (int c = 0; c < Width; ++c) {
+          CRBEAM_UNROLL
+          for (int r = 0; r < Registers; ++r) sums[c][r].add(values[r], factors[offsets[c]]);
+        }
       }
-      sum_strip(top, gathered, height, from, count);
-    }
-  }
-
-  /// Sums the terms `from` to `from + count` into one strip of the result, which starts afresh at term zero. Inlined,
-  /// it would run out of registers.
-  EIGEN_DONT_INLINE void sum_strip(Index top, const Scalar* left, Index stride, Index from, Index count) const {
-    const Index last = out_.cols - 1;
-    for (Index j = 0; j <= last; j += 3) {
-      const Index second = j + 1 <= last ? column_step_ : 0;
-      const Index third = j + 2 <= last ? 2 * column_step_ : 0;
-      Sum sums[3];
-      for (Index k = 0; k < count; ++k) {
-        const Lanes part = Eigen::Map<const Lanes>(reinterpret_cast<const T*>(left + k * stride));
-        const Scalar* factors = right_ + (from + k) * row_step_ + j * column_step_;
-        sums[0].add(part, factors[0]);
-        sums[1].add(part, factors[second]);
-        sums[2].add(part, factors[third]);
+      Values totals[Width][Registers];
+      const typename LaneSum<Scalar>::Signs signs(strip.form.adjoint);
+      CRBEAM_UNROLL
+      for (int c = 0; c < Width; ++c) {
+        CRBEAM_UNROLL
+        for (int r = 0; r < Registers; ++r) totals[c][r] = sums[c][r].total(signs);
       }
-      store(sums[0], &out_(top, j), from > 0);
-      if (j + 1 <= last) store(sums[1], &out_(top, j + 1), from > 0);
-      if (j + 2 <= last) store(sums[2], &out_(top, j + 2), from > 0);
+      store_tile<Registers>(strip, totals, j, std::min<Index>(Width, end - j));
     }
   }
 
-  EIGEN_ALWAYS_INLINE void store(const Sum& sum, Scalar* to, bool adds) const {
-    Lanes total = sum.by_real;
-    if constexpr (is_complex<Scalar>) total = total * real_signs_ + swap_pairs(sum.by_imaginary) * imaginary_signs_;
-    T* reals = reinterpret_cast<T*>(to);
-    if (out_.rows < height) return store_short(total, reals, adds);
-    if (adds) total += Eigen::Map<const Lanes>(reals);
-    Eigen::Map<Lanes>{reals} = total;
-  }
-
-  EIGEN_DONT_INLINE void store_short(Lanes total, T* to, bool adds) const {
-    for (Index i = 0; i < out_.rows * (lanes / height); ++i) to[i] = total[i] + (adds ? to[i] : 0);
-  }
-
-  EIGEN_ALWAYS_INLINE static Lanes swap_pairs(const Lanes& v) {
-    if constexpr (lanes == 8) {
-      return Lanes(v[1], v[0], v[3], v[2], v[5], v[4], v[7], v[6]);
-    } else {
-      return Lanes(v[1], v[0], v[3], v[2]);
+  /// All loads come first, since one that follows a partial store just before it in memory must wait for it.
+  template <int Registers>
+  CRBEAM_INLINE static void store_tile(const Strip& strip, Values (*totals)[Registers], Index first, Index width) {
+    constexpr int last = Registers - 1;
+    const Index tail = strip.out.rows - last * L::size;
+    const Index stride = strip.out.stride;
+    Scalar* const corner = strip.out.data + first * stride;
+    if (strip.form.adds) {
+      for (Index c = 0; c < width; ++c) {
+        CRBEAM_UNROLL
+        for (int r = 0; r < Registers; ++r) {
+          const Scalar* from = corner + c * stride + r * L::size;
+          totals[c][r] = (r < last ? L::load(from) : L::load(from, tail)) + totals[c][r] * strip.form.factor;
+        }
+      }
+    }
+    for (Index c = 0; c < width; ++c) {
+      CRBEAM_UNROLL
+      for (int r = 0; r < last; ++r) L::store(corner + c * stride + r * L::size, totals[c][r]);
+      L::store(corner + c * stride + last * L::size, totals[c][last], tail);
     }
   }
-
-  Submatrix<Scalar> out_;
-  const Scalar* right_;
-  Index row_step_, column_step_;
-  /// They conjugate whichever operand is adjoint.
-  Lanes real_signs_, imaginary_signs_;
 };
 
+template <class Scalar>
+void SmallProduct<Scalar>::run(const Out& out, const In& left, const In& right, const Form& form) {
+  const bool turns_left = form.adjoint == Adjoint::left;
+  const bool turns_right = form.adjoint == Adjoint::right;
+  const Index depth = turns_left ? left.rows : left.cols;
+  assert(out.rows == (turns_left ? left.cols : left.rows));
+  assert(out.cols == (turns_right ? right.rows : right.cols));
+  assert(depth == (turns_right ? right.cols : right.rows));
+  if (depth == 0) {
+    for (Index j = 0; j < out.cols && !form.adds; ++j) std::fill_n(out.data + j * out.stride, out.rows, Scalar(0));
+    return;
+  }
+  if (turns_left && std::min(out.rows, out.cols) == 1) return sum_dots(out, left, right, form);
+
+  const bool is_large = left.stride * depth > cached_entries;
+  const bool copies = turns_left || (is_large && out.cols > 2 * tile_width);
+  const Index most_terms = is_large && !copies ? streamed_columns : pass_depth;
+  Strip strip{out, left, right.data, turns_right ? right.stride : 1, turns_right ? 1 : right.stride, form};
+  for (Index j = 0; j < out.cols; j += pass_width) {
+    for (Index k = 0; k < depth; k += most_terms) {
+      const Index terms = std::min(most_terms, depth - k);
+      strip.right = right.data + k * strip.row_step + j * strip.column_step;
+      strip.form.adds = form.adds || k > 0;
+      for (Index i = 0; i < out.rows; i += strip.out.rows) {
+        // Two strips of two registers are faster than a full one and a single register.
+        const Index rest = out.rows - i;
+        const Index height = rest <= strip_height ? rest : rest <= 4 * L::size ? 2 * L::size : strip_height;
+        strip.out = out.block(i, j, height, std::min(pass_width, out.cols - j));
+        strip.left = turns_left ? left.block(k, i, terms, height) : left.block(i, k, height, terms);
+        copies ? sum_copied_strip(strip) : sum_strip(strip);
+      }
+    }
+  }
+}
+
+template <class Scalar>
+void SmallProduct<Scalar>::add_lower(const Out& out, T factor, const In& left, const In& right, Adjoint adjoint) {
+  assert(out.rows >= out.cols);
+  const auto rows = [&](Index first, Index count) {
+    return adjoint == Adjoint::left ? left.block(0, first, left.rows, count) : left.block(first, 0, count, left.cols);
+  };
+  const auto cols = [&](Index first, Index count) {
+    return adjoint == Adjoint::right ? right.block(first, 0, count, right.cols)
+                                     : right.block(0, first, right.rows, count);
+  };
+  // Halving leaves single strips on the diagonal, which are summed aside.
+  const Index top = std::min(out.rows, (out.cols + strip_height - 1) / strip_height * strip_height);
+  if (top < out.rows)
+    add(out.block(top, 0, out.rows - top, out.cols), factor, rows(top, out.rows - top), right, adjoint);
+  if (out.cols > strip_height) {
+    const Index half = std::max<Index>(1, top / strip_height / 2) * strip_height;
+    add_lower(out.block(0, 0, top, half), factor, rows(0, top), cols(0, half), adjoint);
+    add_lower(out.block(half, half, top - half, out.cols - half), factor, rows(half, top - half),
+              cols(half, out.cols - half), adjoint);
+    return;
+  }
+  Values storage[tile_registers * strip_height];
+  const Out corner(reinterpret_cast<Scalar*>(storage), top, out.cols, strip_height);
+  compute(corner, rows(0, top), right, adjoint);
+  for (Index j = 0; j < out.cols; ++j) write_multiple<true>(&out(j, j), factor, &corner(j, j), top - j);
+}
+
+template <class Scalar>
+void SmallProduct<Scalar>::sum_dots(const Out& out, const In& left, const In& right, const Form& form) {
+  for (Index j = 0; j < out.cols; ++j) {
+    for (Index i = 0; i < out.rows; ++i) {
+      const Scalar total = dot_product(&left(0, i), &right(0, j), left.rows);
+      out(i, j) = form.adds ? out(i, j) + product(form.factor, total) : total;
+    }
+  }
+}
+
+/// Copies the strip of the left operand first, so that its columns are contiguous and aligned.
+template <class Scalar>
+EIGEN_DONT_INLINE void SmallProduct<Scalar>::sum_copied_strip(Strip strip) {
+  Values storage[tile_registers * pass_depth];
+  const In from = strip.left;
+  const bool turns = strip.form.adjoint == Adjoint::left;
+  const Out to(reinterpret_cast<Scalar*>(storage), strip.out.rows, turns ? from.rows : from.cols, strip_height);
+  if (turns) {
+    for (Index i = 0; i < to.rows; ++i) {
+      for (Index k = 0; k < to.cols; ++k) std::memcpy(static_cast<void*>(&to(i, k)), &from(k, i), sizeof(Scalar));
+    }
+  } else {
+    for (Index k = 0; k < to.cols; ++k) {
+      for (Index i = 0; i < to.rows; i += L::size)
+        L::store(&to(i, k), L::load(&from(i, k), std::min(L::size, to.rows - i)));
+    }
+  }
+  strip.left = to;
+  sum_strip(strip);
+}
+
+template <class Scalar>
+void SmallProduct<Scalar>::sum_strip(const Strip& strip) {
+  if (strip.out.rows <= L::size) return sum_tiles<1>(strip);
+  if (strip.out.rows <= 2 * L::size) return sum_tiles<2>(strip);
+  sum_tiles<tile_registers>(strip);
+}
+
+}  // namespace CRBEAM_ISA
 }  // namespace crbeam::detail

@@ -6,6 +6,7 @@
 
 #include <crbeam/core/types.hpp>
 #include <crbeam/linalg/scalar.hpp>
+#include <crbeam/linalg/vector_kernels.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -92,16 +93,6 @@ auto head(Whole&& vector, Index count) {
 template <class Whole>
 auto tail(Whole&& vector, Index count) {
   return Span(vector.data() + vector.size() - count, count);
-}
-
-/// The loop behind `dot`. Long ones go to Eigen, which may reorder the sum and so vectorise it.
-template <class Scalar>
-Scalar dot_product(const Scalar* a, const Scalar* b, Index size) {
-  using Mapped = Eigen::Map<const Vector<Scalar>>;
-  if (size > 8) return Mapped(a, size).dot(Mapped(b, size));
-  Scalar sum = 0;
-  for (Index i = 0; i < size; ++i) sum += product(conjugate(a[i]), b[i]);
-  return sum;
 }
 
 /// a^H b
