@@ -15,6 +15,7 @@
 #include <crbeam/model/response.hpp>
 #include <crbeam/model/sinr.hpp>
 #include <crbeam/model/steering.hpp>
+#include <crbeam/model/worst_case.hpp>
 #include <crbeam/sdp/solve.hpp>
 #include <crbeam/simulation/channels.hpp>
 #include <crbeam/simulation/estimators.hpp>

@@ -156,8 +156,9 @@ TEST_CASE("Scenarios past the limits are refused") {
   const Scene wide = rayleigh_scene(1, max_unreduced_antennas + 1, 8, 10);
   refused("radar.tx has 257 elements", wide.with_antenna_limit(1));
   refused("radar.tx has 257 elements", wide.by(Method::full_sdp));
-  refused("22 targets have 66 parameters; the limit is 64", Points(22, {0.3, 1}));
-  refused("model.parameters has 65 entries", ResponseModel<double>{std::vector<Parameter<double>>(max_parameters + 1)});
+  refused("107 targets have 321 parameters; the limit is 320", Points(107, {0.3, 1}));
+  refused("model.parameters has 321 entries",
+          ResponseModel<double>{std::vector<Parameter<double>>(max_parameters + 1)});
   refused("sector.points is 182", Sector<double>{{{0.3, 1}}, 0.1, max_sector_points + 1});
   refused("options.gain_directions has 1025 columns",
           [](Scene& s) { s.options.gain_directions.resize(6, max_gain_directions + 1); });

@@ -7,12 +7,22 @@ namespace crbeam {
 
 /// Elements of one array.
 inline constexpr Index max_antennas = 4096;
-/// Transmit elements where no subspace reduction holds: with antenna limits, and for the relaxation as printed.
+/// Transmit elements, with antenna or station limits.
+inline constexpr Index max_limited_antennas = 1024;
+/// Transmit elements where Nt x Nt matrices are the unknowns: for the relaxation as printed, and for an extended target
+/// with antenna limits.
 inline constexpr Index max_unreduced_antennas = 256;
 /// Rows of the channel.
 inline constexpr Index max_users = 256;
-/// Real parameters of one response model; a far-field target seen by a line array has three.
-inline constexpr Index max_parameters = 64;
+/// Carriers of a band.
+inline constexpr Index max_carriers = 4096;
+/// Rows in all of one link's `limits`, of which each counts for at most Nt.
+inline constexpr Index max_limit_rows = 2048;
+/// Transmitters of a network, and receivers.
+inline constexpr Index max_stations = 128;
+/// Real parameters in all. A far-field target seen by a line array has three; a scatterer has its unknown coordinates,
+/// and two for each pair of stations.
+inline constexpr Index max_parameters = 320;
 /// Grid points of a sector.
 inline constexpr Index max_sector_points = 181;
 /// Constraints of a relaxation, and complex entries in all of its covariances together.

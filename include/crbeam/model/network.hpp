@@ -55,4 +55,24 @@ struct Scatterer {
   std::array<bool, 3> known = {false, false, false};
 };
 
+namespace detail {
+
+template <class T>
+Index element_count(const std::vector<Station<T>>& stations) {
+  Index count = 0;
+  for (const Station<T>& station : stations) count += station.array.size();
+  return count;
+}
+
+template <class T>
+Index unknown_count(const Scatterer<T>& scatterer) {
+  return Index{!scatterer.known[0]} + Index{!scatterer.known[1]} + Index{!scatterer.known[2]};
+}
+
+template <class T>
+Index parameter_count(const Scatterer<T>& scatterer) {
+  return unknown_count(scatterer) + 2 * scatterer.reflections.size();
+}
+
+}  // namespace detail
 }  // namespace crbeam

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <crbeam/core/types.hpp>
+#include <crbeam/model/derivatives.hpp>
 #include <crbeam/model/response_model.hpp>
 #include <crbeam/model/scenario.hpp>
 #include <crbeam/model/steering.hpp>
@@ -14,31 +15,6 @@
 #include <vector>
 
 namespace crbeam {
-namespace detail {
-
-template <class T>
-void add_parameters(const Radar<T>& radar, const PointTarget<T>& target, const std::string& prefix,
-                    ResponseModel<T>& model) {
-  const Location<T> location = target.location();
-  const ComplexMatrix<T> a = copy_of(steering(radar.tx, location));
-  const ComplexMatrix<T> b = copy_of(steering(radar.rx, location));
-  const auto add_coordinate = [&](const char* name, Coordinate coordinate, T weight) {
-    // The product rule on alpha b a^H.
-    Parameter<T> parameter{prefix + name, side_by_side(copy_of(steering_derivative(radar.rx, location, coordinate)), b),
-                           side_by_side(a, copy_of(steering_derivative(radar.tx, location, coordinate))), weight};
-    scale(parameter.rx_factor, target.reflection);
-    model.parameters.push_back(parameter);
-  };
-  add_coordinate("angle", Coordinate::angle, target.angle_weight);
-  if (estimates_elevation(target)) add_coordinate("elevation", Coordinate::elevation, target.elevation_weight);
-  if (estimates_range(target)) add_coordinate("range", Coordinate::range, range_weight(target));
-  model.parameters.push_back({prefix + "Re reflection", b, a, 0});
-  model.parameters.push_back({prefix + "Im reflection", b, a, 0});
-  scale(model.parameters.back().rx_factor, Complex<T>(0, 1));
-}
-
-}  // namespace detail
-
 /// The Nr x Nt response reflection * b a^H. Throws InvalidInput for a bad radar or target.
 template <class T>
 ComplexMatrix<T> response(const Radar<T>& radar, const PointTarget<T>& target) {
@@ -53,11 +29,23 @@ ComplexMatrix<T> response(const Radar<T>& radar, const PointTarget<T>& target) {
 /// real and the imaginary part of the reflection. Throws InvalidInput for a bad radar or target.
 template <class T>
 ResponseModel<T> response_model(const Radar<T>& radar, const std::vector<PointTarget<T>>& targets) {
-  detail::validate(radar);
-  detail::validate_target(targets, radar);
+  const Target<T> target = targets;
+  const auto scene = detail::Scene<T>::of(radar, target);
+  detail::validate_sensing(scene);
+  detail::Derivatives<T> derivatives;
+  detail::write_derivatives(scene, 0, 0, derivatives);
+  Vector<T> weights;
+  detail::write_weights(scene, weights);
   ResponseModel<T> model;
-  for (std::size_t i = 0; i < targets.size(); ++i) {
-    detail::add_parameters(radar, targets[i], targets.size() > 1 ? detail::concat("target ", i + 1, " ") : "", model);
+  for (Index i = 0; i < weights.size(); ++i)
+    model.parameters.push_back({detail::parameter_name(scene, i), {}, {}, weights(i)});
+  for (const auto& term : derivatives.terms) {
+    Parameter<T>& parameter = model.parameters[term.parameter];
+    ComplexMatrix<T> echo = detail::copy_of(detail::column(derivatives.rx, term.rx));
+    detail::scale(echo, term.factor);
+    parameter.rx_factor = detail::side_by_side(parameter.rx_factor, echo);
+    parameter.tx_factor =
+        detail::side_by_side(parameter.tx_factor, detail::copy_of(detail::column(derivatives.tx, term.tx)));
   }
   return model;
 }

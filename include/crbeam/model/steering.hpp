@@ -29,6 +29,13 @@ namespace detail {
 template <class T>
 inline constexpr T half_turn = pi<T>*(1 + T(epsilon<float>));
 
+/// The same direction within half a turn. An angle beyond a whole turn stays as it is, for the rules to refuse.
+template <class T>
+T wrapped(T angle) {
+  const bool wraps = std::abs(angle) > half_turn<T> && std::abs(angle) <= 2 * half_turn<T>;
+  return wraps ? angle - std::copysign(2 * pi<T>, angle) : angle;
+}
+
 template <class T, class... Name>
 void require_radians(T angle, T limit, const Name&... name) {
   require(!std::isnan(angle), name..., " is not set or NaN; it must be an angle in radians");
@@ -50,9 +57,14 @@ struct Point {
 
   [[nodiscard]] T dot(const Point& other) const { return x * other.x + y * other.y + z * other.z; }
 
+  /// this + factor * other
+  [[nodiscard]] Point plus(T factor, const Point& other) const {
+    return {x + factor * other.x, y + factor * other.y, z + factor * other.z};
+  }
+
   /// |this - factor * other|^2
   [[nodiscard]] T squared_distance(T factor, const Point& other) const {
-    const Point apart{x - factor * other.x, y - factor * other.y, z - factor * other.z};
+    const Point apart = plus(-factor, other);
     return apart.dot(apart);
   }
 };
@@ -69,6 +81,12 @@ bool is_level(const Array<T>& array, Index axis) {
     if (array.positions()(i, axis) != array.positions()(0, axis)) return false;
   }
   return true;
+}
+
+/// Whether the array tells front from back.
+template <class T>
+bool has_depth(const Array<T>& array) {
+  return !is_level(array, 2);
 }
 
 /// The phase of a wave from one location at any element position, and the phase's derivatives.
@@ -123,7 +141,11 @@ class Wavefront {
 template <class T>
 ComplexVector<T> steering(const Array<T>& array, const detail::Given<Location<T>>& location) {
   detail::require(array.size() > 0, "the array is not set; give one such as Array::ula(16)");
-  detail::validate_location(location, "location.");
+  if (std::abs(location.angle) > detail::half_turn<T>) {
+    detail::require_radians(location.angle, detail::half_turn<T> * (detail::has_depth(array) ? 2 : 1),
+                            "location.angle");
+  }
+  detail::validate_location<T>({detail::wrapped(location.angle), location.elevation, location.range}, "location.");
   const detail::Wavefront<T> wave(location);
   ComplexVector<T> vector(array.size());
   for (Index i = 0; i < array.size(); ++i) vector(i) = std::polar(T(1), wave.phase(detail::element_of(array, i)));

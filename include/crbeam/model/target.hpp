@@ -6,6 +6,7 @@
 #include <crbeam/model/response_model.hpp>
 #include <crbeam/model/steering.hpp>
 
+#include <array>
 #include <cstddef>
 #include <initializer_list>
 #include <optional>
@@ -20,7 +21,7 @@ namespace crbeam {
 /// and range where they are set and not known, each times its weight.
 template <class T>
 struct PointTarget {
-  /// Azimuth in radians from broadside: within +-pi/2, unless an array has depth. Must be set.
+  /// Azimuth in radians from broadside: within +-pi/2, or +-2 pi if an array has depth. Must be set.
   T angle = detail::not_a_number<T>;
   /// alpha: round-trip path loss and cross-section, as an amplitude. Must be set.
   Complex<T> reflection = detail::not_a_number<T>;
@@ -39,10 +40,56 @@ struct PointTarget {
   /// Of the bound on E|estimate - reflection|^2. Zero leaves the reflection a nuisance parameter.
   T reflection_weight = 0;
 
+  /// With the angle wrapped into +-pi.
   [[nodiscard]] Location<T> location() const {
-    return {angle, elevation.value_or(T(0)), range.value_or(detail::infinity<T>)};
+    return {detail::wrapped(angle), elevation.value_or(T(0)), range.value_or(detail::infinity<T>)};
   }
 };
+
+namespace detail {
+
+template <class T>
+bool estimates_elevation(const PointTarget<T>& target) {
+  return target.elevation && !target.elevation_known;
+}
+
+template <class T>
+bool estimates_range(const PointTarget<T>& target) {
+  return target.range && !target.range_known;
+}
+
+template <class T>
+T range_weight(const PointTarget<T>& target) {
+  const T range = target.location().range;
+  return target.range_weight.value_or(1 / (range * range));
+}
+
+struct UnknownCoordinates {
+  std::array<Coordinate, 3> list = {};
+  Index count = 0;
+};
+
+template <class T>
+UnknownCoordinates unknown_coordinates(const PointTarget<T>& target) {
+  UnknownCoordinates unknown{{Coordinate::angle}, 1};
+  if (estimates_elevation(target)) unknown.list[unknown.count++] = Coordinate::elevation;
+  if (estimates_range(target)) unknown.list[unknown.count++] = Coordinate::range;
+  return unknown;
+}
+
+template <class T>
+Index parameter_count(const PointTarget<T>& target) {
+  return unknown_coordinates(target).count + 2;
+}
+
+template <class T>
+Location<T> turned_location(const PointTarget<T>& target, T turn) {
+  Location<T> location = target.location();
+  location.angle = wrapped(location.angle + turn);
+  return location;
+}
+
+}  // namespace detail
 
 /// A target whose whole Nr x Nt response G is unknown. Its CRB is the mean squared error of G, summed over the entries.
 struct ExtendedTarget {};
@@ -57,12 +104,17 @@ struct Sector {
   T width = detail::not_a_number<T>;
   Index points = 11;
 
-  /// The targets at grid point `point`, counted from zero. Throws InvalidInput if there is no such point.
-  [[nodiscard]] std::vector<PointTarget<T>> at(Index point) const {
+  /// Radians from the centre to grid point `point`, counted from zero. Throws InvalidInput if there is no such point.
+  [[nodiscard]] T offset(Index point) const {
     detail::require(point >= 0 && point < points, "point is ", point, "; the sector has ", points, ", counted from 0");
-    const T offset = points > 1 ? width * (static_cast<T>(point) / static_cast<T>(points - 1) - T(0.5)) : T(0);
+    return points > 1 ? width * (static_cast<T>(point) / static_cast<T>(points - 1) - T(0.5)) : T(0);
+  }
+
+  /// The targets at that grid point, with their angles wrapped into +-pi. Throws as `offset` does.
+  [[nodiscard]] std::vector<PointTarget<T>> at(Index point) const {
+    const T turn = offset(point);
     std::vector<PointTarget<T>> turned = targets;
-    for (PointTarget<T>& target : turned) target.angle += offset;
+    for (PointTarget<T>& target : turned) target.angle = detail::turned_location(target, turn).angle;
     return turned;
   }
 };

@@ -4,7 +4,9 @@
 #include <crbeam/core/error.hpp>
 #include <crbeam/design/design.hpp>
 #include <crbeam/design/options.hpp>
+#include <crbeam/model/network.hpp>
 #include <crbeam/model/scenario.hpp>
+#include <crbeam/model/scene.hpp>
 #include <crbeam/model/target.hpp>
 
 #include <cmath>
@@ -52,6 +54,22 @@ struct Convert {
     copy(to.noise_power, from.noise_power);
     copy(to.power_budget, from.power_budget);
     copy(to.antenna_power_limit, from.antenna_power_limit);
+    copy(to.limits, from.limits);
+    copy(to.channel_error, from.channel_error);
+  }
+
+  static void copy(PowerLimit<To>& to, const PowerLimit<From>& from) {
+    to.name = from.name;
+    copy(to.channel, from.channel);
+    copy(to.min, from.min);
+    copy(to.max, from.max);
+  }
+
+  static void copy(Wideband<To>& to, const Wideband<From>& from) {
+    copy(to.carriers, from.carriers);
+    copy(to.frequencies, from.frequencies);
+    copy(to.power_budget, from.power_budget);
+    copy(to.antenna_power_limit, from.antenna_power_limit);
   }
 
   static void copy(Radar<To>& to, const Radar<From>& from) {
@@ -59,6 +77,32 @@ struct Convert {
     copy(to.rx.positions_, from.rx.positions_);
     to.frame_length = from.frame_length;
     copy(to.noise_power, from.noise_power);
+    to.reciprocal = from.reciprocal;
+    copy(to.frequency, from.frequency);
+  }
+
+  static void copy(Position<To>& to, const Position<From>& from) {
+    for (Index axis = 0; axis < 3; ++axis) copy(to(axis), from(axis));
+  }
+
+  static void copy(Station<To>& to, const Station<From>& from) {
+    copy(to.array.positions_, from.array.positions_);
+    copy(to.position, from.position);
+    copy(to.power_limit, from.power_limit);
+  }
+
+  static void copy(Network<To>& to, const Network<From>& from) {
+    copy(to.transmitters, from.transmitters);
+    copy(to.receivers, from.receivers);
+    to.frame_length = from.frame_length;
+    copy(to.noise_power, from.noise_power);
+    copy(to.frequency, from.frequency);
+  }
+
+  static void copy(Scatterer<To>& to, const Scatterer<From>& from) {
+    copy(to.position, from.position);
+    copy(to.reflections, from.reflections);
+    to.known = from.known;
   }
 
   static void copy(PointTarget<To>& to, const PointTarget<From>& from) {
@@ -71,6 +115,7 @@ struct Convert {
     copy(to.angle_weight, from.angle_weight);
     copy(to.elevation_weight, from.elevation_weight);
     copy(to.range_weight, from.range_weight);
+    copy(to.reflection_weight, from.reflection_weight);
   }
 
   static void copy(ExtendedTarget& /*to*/, const ExtendedTarget& /*from*/) {}
@@ -88,7 +133,10 @@ struct Convert {
     copy(to.weight, from.weight);
   }
 
-  static void copy(ResponseModel<To>& to, const ResponseModel<From>& from) { copy(to.parameters, from.parameters); }
+  static void copy(ResponseModel<To>& to, const ResponseModel<From>& from) {
+    copy(to.parameters, from.parameters);
+    copy(to.prior_information, from.prior_information);
+  }
 
   template <std::size_t Kind = 0>
   static void copy(Target<To>& to, const Target<From>& from) {
@@ -107,6 +155,7 @@ struct Convert {
     to.method = from.method;
     to.max_iterations = from.max_iterations;
     to.time_limit = from.time_limit;
+    to.threads = from.threads;
   }
 
   static void copy(DualPoint<To>& to, const DualPoint<From>& from) {
@@ -119,6 +168,10 @@ struct Convert {
     copy(to.basis, from.basis);
     copy(to.root, from.root);
     copy(to.root_outside, from.root_outside);
+    copy(to.limit_max, from.limit_max);
+    copy(to.limit_min, from.limit_min);
+    copy(to.station_power, from.station_power);
+    copy(to.channel_errors, from.channel_errors);
   }
 
   /// Throws InvalidInput, before changing anything, if the CRB does not fit the scalar.
@@ -133,7 +186,10 @@ struct Convert {
     copy(to.crb, from.crb);
     copy(to.crb_lower_bound, from.crb_lower_bound);
     copy(to.min_power, from.min_power);
-    // Rounded the other way, these two would no longer be true.
+    copy(to.power_lower_bound, from.power_lower_bound);
+    // Rounded the other way, these three would no longer be true.
+    if (to.power_lower_bound > from.power_lower_bound)
+      to.power_lower_bound = std::nextafter(to.power_lower_bound, To(0));
     if (to.crb_lower_bound > from.crb_lower_bound) to.crb_lower_bound = std::nextafter(to.crb_lower_bound, To(0));
     if (to.min_power < from.min_power) to.min_power = std::nextafter(to.min_power, infinity<To>);
     copy(to.sinr, from.sinr);
@@ -146,7 +202,43 @@ struct Convert {
     copy(to.dual, from.dual);
     to.method = from.method;
     to.iterations = from.iterations;
+    copy(to.worst_sinr, from.worst_sinr);
+    copy(to.carriers, from.carriers);
   }
+};
+
+/// Any scenario in the working precision. Allocates only when a size changes.
+template <class T>
+struct SceneCopy {
+  Options<T> options;
+
+  /// The view holds until the next call, and while this object stays where it is.
+  template <class From>
+  Scene<T> assign(const Scene<From>& scene, const Options<From>& new_options) {
+    Convert<T, From>::copy(options, new_options);
+    const auto keep = [](auto& store, const auto* part) {
+      if (part) Convert<T, From>::copy(store, *part);
+      return part ? &store : nullptr;
+    };
+    Scene<T> view;
+    view.link = keep(link_, scene.link);
+    view.band = keep(band_, scene.band);
+    view.radar = keep(radar_, scene.radar);
+    view.network = keep(network_, scene.network);
+    view.target = keep(target_, scene.target);
+    view.models = keep(models_, scene.models);
+    view.scatterers = keep(scatterers_, scene.scatterers);
+    return view;
+  }
+
+ private:
+  Downlink<T> link_;
+  Wideband<T> band_;
+  Radar<T> radar_;
+  Network<T> network_;
+  Target<T> target_;
+  std::vector<ResponseModel<T>> models_;
+  std::vector<Scatterer<T>> scatterers_;
 };
 
 /// A scenario in the working precision.
