@@ -6,6 +6,7 @@
 #include <crbeam/core/units.hpp>
 #include <crbeam/design/baselines.hpp>
 #include <crbeam/design/extraction.hpp>
+#include <crbeam/design/gradient.hpp>
 #include <crbeam/design/relaxation.hpp>
 #include <crbeam/design/solver.hpp>
 #include <crbeam/design/tradeoff.hpp>

@@ -5,16 +5,17 @@
 #include <crbeam/design/detail/engine.hpp>
 #include <crbeam/design/detail/precision.hpp>
 #include <crbeam/design/options.hpp>
-#include <crbeam/model/scenario.hpp>
-#include <crbeam/model/target.hpp>
+#include <crbeam/model/scene.hpp>
 
+#include <initializer_list>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 namespace crbeam {
 
 /// A solver for a base station's loop. It keeps its workspace, and starts from its last solution whenever that fits.
-/// While the sizes stay the same and a dual Newton method finds the answer, a solve allocates nothing.
+/// While the sizes stay the same and a dual Newton method finds the answer, a solve on one thread allocates nothing.
 /// Solvers share nothing with each other: give each thread its own.
 template <class T>
 class Solver {
@@ -22,20 +23,47 @@ class Solver {
   /// As `minimize_crb`. The design lives until the next solve; if that throws, it stays as it was.
   const Design<T>& solve(const Downlink<T>& link, const Radar<T>& radar, const detail::Given<Target<T>>& target,
                          const Options<T>& options = {}) & {
+    return solve(detail::Scene<T>::of(link, radar, target), options);
+  }
+
+  const Design<T>& solve(const Downlink<T>& link, const Radar<T>& radar, std::initializer_list<PointTarget<T>> targets,
+                         const Options<T>& options = {}) & {
+    return solve(link, radar, std::vector(targets), options);
+  }
+
+  template <template <class> class Link, template <class> class Sensor>
+  const Design<T>& solve(const Link<T>& link, const Sensor<T>& sensor,
+                         const detail::TargetOf<Link<T>, Sensor<T>>& target, const Options<T>& options = {}) & {
+    return solve(detail::Scene<T>::of(link, sensor, target), options);
+  }
+
+  /// Any scenario at all. The other forms lead here.
+  const Design<T>& solve(const detail::Scene<T>& scene, const Options<T>& options) & {
     if constexpr (std::is_same_v<T, Working>) {
-      engine_.solve(design_, link, radar, target, options);
+      engine_.solve(design_, scene, options);
     } else {
-      wide_.assign(link, radar, target, options);
-      engine_.solve(wide_design_, wide_.link, wide_.radar, wide_.target, wide_.options);
+      const detail::Scene<Working> wide = wide_.assign(scene, options);
+      engine_.solve(wide_design_, wide, wide_.options);
       detail::Convert<T, Working>::copy(design_, wide_design_);
     }
     return design_;
   }
 
-  /// A temporary solver gives its design away.
+  // A temporary solver gives its design away.
+
   Design<T> solve(const Downlink<T>& link, const Radar<T>& radar, const detail::Given<Target<T>>& target,
                   const Options<T>& options = {}) && {
-    solve(link, radar, target, options);
+    return std::move(*this).solve(detail::Scene<T>::of(link, radar, target), options);
+  }
+
+  template <template <class> class Link, template <class> class Sensor>
+  Design<T> solve(const Link<T>& link, const Sensor<T>& sensor, const detail::TargetOf<Link<T>, Sensor<T>>& target,
+                  const Options<T>& options = {}) && {
+    return std::move(*this).solve(detail::Scene<T>::of(link, sensor, target), options);
+  }
+
+  Design<T> solve(const detail::Scene<T>& scene, const Options<T>& options) && {
+    solve(scene, options);
     return std::move(design_);
   }
 
@@ -47,7 +75,7 @@ class Solver {
 
   detail::Engine<Working> engine_{detail::epsilon<T>};
   Design<T> design_;
-  detail::Scenario<Working> wide_;
+  detail::SceneCopy<Working> wide_;
   Design<Working> wide_design_;
 };
 
@@ -61,6 +89,35 @@ template <class T>
 Design<T> minimize_crb(const Downlink<T>& link, const Radar<T>& radar, const detail::Given<Target<T>>& target,
                        const Options<T>& options = {}) {
   return Solver<T>().solve(link, radar, target, options);
+}
+
+/// The same for a braced list of point targets.
+template <class T>
+Design<T> minimize_crb(const Downlink<T>& link, const Radar<T>& radar,
+                       std::initializer_list<detail::Given<PointTarget<T>>> targets, const Options<T>& options = {}) {
+  return minimize_crb(link, radar, std::vector(targets), options);
+}
+
+/// The same with a Wideband for the link, a Network for the radar, or both. A network's target is a std::vector of
+/// Scatterer, and a radar's over a band is a BandTarget. A band's beams are in the design's `carriers`.
+template <class T, template <class> class Link, template <class> class Sensor>
+Design<T> minimize_crb(const Link<T>& link, const Sensor<T>& sensor, const detail::TargetOf<Link<T>, Sensor<T>>& target,
+                       const Options<T>& options = {}) {
+  return Solver<T>().solve(link, sensor, target, options);
+}
+
+/// The classical problem: the beams of least total power that give every user its SINR, within every limit but the
+/// budget, which is not read. The design has `power` and `power_lower_bound`, and no CRB. Throws as `minimize_crb`
+/// does.
+template <class T>
+Design<T> minimize_power(const Downlink<T>& link, const Options<T>& options = {}) {
+  return Solver<T>().solve(detail::Scene<T>::of(link), options);
+}
+
+/// The same over a band, whose own budget is not read. Those of its carriers hold.
+template <class T>
+Design<T> minimize_power(const Wideband<T>& band, const Options<T>& options = {}) {
+  return Solver<T>().solve(detail::Scene<T>::of(band), options);
 }
 
 }  // namespace crbeam

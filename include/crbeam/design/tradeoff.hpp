@@ -8,7 +8,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace crbeam {
@@ -66,26 +68,117 @@ Threshold<T> to_threshold(const EdgeSearch<T>& search, const char* far_end) {
   return answer;
 }
 
+/// What the antennas, the stations or the carriers may radiate together, or about the most that the scalar holds.
+template <class T>
+T most_power(const Scene<T>& scene) {
+  const ComplexMatrix<T> no_directions;
+  LimitList<T> limits;
+  limits.assign(scene, 0, no_directions);
+  const T most = std::sqrt(std::numeric_limits<T>::max());
+  T of_carriers = 0;
+  for (Index s = 0; s < scene.carrier_count(); ++s) of_carriers += limits.least_cover(s).total;
+  return std::min({most, of_carriers, limits.least_cover(every_carrier, 1).total});
+}
+
+/// Calls visit(carrier) for a link, or for each carrier of a band.
+template <class T, class Visit>
+void for_each_carrier(Downlink<T>& link, const Visit& visit) {
+  visit(link);
+}
+
+template <class T, class Visit>
+void for_each_carrier(Wideband<T>& band, const Visit& visit) {
+  for (Downlink<T>& carrier : band.carriers) visit(carrier);
+}
+
+/// The reverse questions on a copy of a link or a band, whose setting they turn.
+template <class T, class Link>
+class Questions {
+ public:
+  template <class Sensor, class Aim>
+  Questions(Link link, const Sensor& sensor, const Aim& target)
+      : link_(std::move(link)), scene_(Scene<T>::of(link_, sensor, target)) {}
+
+  Threshold<T> least_power(T max_crb, const Options<T>& options) {
+    link_.power_budget = 1;
+    validate(scene_, options);
+    EdgeSearch<T> search(max_crb, options, [this](Solver<T>& solver, T power, const Options<T>& inner) {
+      link_.power_budget = power;
+      return solver.solve(scene_, inner);
+    });
+    const T most = most_power(scene_);
+    search.run(std::min(scene_.sensor_noise(), most), most, std::sqrt(std::numeric_limits<T>::min()));
+    return to_threshold(search, "the most power allowed");
+  }
+
+  Threshold<T> best_sinr(T max_crb, const Options<T>& options) {
+    set_sinr(1);
+    validate(scene_, options);
+    Index users = 0;
+    for_each_carrier(link_, [&users](const Downlink<T>& carrier) { users += carrier.channel.rows(); });
+    require(users > 0, scene_.band ? "no carrier's channel has a row" : "link.channel has no row",
+            "; the best SINR needs a user");
+    EdgeSearch<T> search(max_crb, options, [this](Solver<T>& solver, T sinr, const Options<T>& inner) {
+      set_sinr(sinr);
+      return solver.solve(scene_, inner);
+    });
+    search.run(1, 1 / widest_sinr, widest_sinr);
+    return to_threshold(search, "the lowest SINR");
+  }
+
+  std::vector<TradeoffPoint<T>> curve(const OneOrEach<T>& sinrs, const Options<T>& options) {
+    for (Index i = 0; i < sinrs.size(); ++i) require_nonnegative(sinrs[i], "sinrs[", i, "]");
+    Solver<T> solver;
+    std::vector<TradeoffPoint<T>> points;
+    for (Index i = 0; i < sinrs.size(); ++i) {
+      set_sinr(sinrs[i]);
+      points.push_back({sinrs[i], solver.solve(scene_, options)});
+    }
+    return points;
+  }
+
+  std::vector<T> grid(Index points, T span_db, Options<T> options) {
+    require(points >= 2, "points is ", points, "; it must be at least 2");
+    require_positive(span_db, "span_db");
+    // The CRB may grow without bound at the very edge, so the grid ends a thousandth short of it.
+    const T margin = T(1e-3);
+    options.tolerance = margin / 10;
+    const T top = (1 - margin) * best_sinr(infinity<T>, options).value;
+    std::vector<T> sinrs;
+    for (Index i = points - 1; i >= 0 && top > 0; --i) {
+      sinrs.push_back(top * from_db(-span_db * static_cast<T>(i) / static_cast<T>(points - 1)));
+    }
+    return sinrs;
+  }
+
+ private:
+  /// Beyond 150 dB either way, double cannot tell 1 + SINR from one of its terms.
+  static constexpr T widest_sinr = T(1e15);
+
+  void set_sinr(T sinr) {
+    for_each_carrier(link_, [sinr](Downlink<T>& carrier) { carrier.min_sinr = sinr; });
+  }
+
+  Link link_;
+  Scene<T> scene_;
+};
+
 }  // namespace detail
 
+// Each question has two forms, as `minimize_crb` has: for a link and a radar, and for a band or a network.
+
 /// The least total power at which the CRB is at most `max_crb` and every constraint holds. `link.power_budget` is not
-/// read; antenna limits and the gain floor stay as given. Throws as `minimize_crb` does.
+/// read; all other limits stay as given. Throws as `minimize_crb` does.
 template <class T>
 Threshold<T> minimize_power(Downlink<T> link, const Radar<T>& radar, const detail::Given<Target<T>>& target,
                             detail::Given<T> max_crb, const Options<T>& options = {}) {
-  link.power_budget = 1;
-  detail::validate(link, radar, target, options);
-  T most = std::sqrt(std::numeric_limits<T>::max());
-  if (link.antenna_power_limit.is_set()) {
-    most = 0;
-    for (Index i = 0; i < radar.tx.size(); ++i) most += link.antenna_power_limit[i];
-  }
-  detail::EdgeSearch<T> search(max_crb, options, [&](Solver<T>& solver, T power, const Options<T>& inner) {
-    link.power_budget = power;
-    return solver.solve(link, radar, target, inner);
-  });
-  search.run(std::min(radar.noise_power, most), most, std::sqrt(std::numeric_limits<T>::min()));
-  return detail::to_threshold(search, "the most power allowed");
+  return detail::Questions<T, Downlink<T>>(std::move(link), radar, target).least_power(max_crb, options);
+}
+
+template <class T, template <class> class Link, template <class> class Sensor>
+Threshold<T> minimize_power(Link<T> link, const Sensor<T>& sensor, const detail::TargetOf<Link<T>, Sensor<T>>& target,
+                            detail::Given<T> max_crb, const Options<T>& options = {}) {
+  return detail::Questions<T, Link<T>>(std::move(link), sensor, target).least_power(max_crb, options);
 }
 
 /// The best SINR that all users can have while the CRB is at most `max_crb`, which may be infinity. `link.min_sinr` is
@@ -93,15 +186,13 @@ Threshold<T> minimize_power(Downlink<T> link, const Radar<T>& radar, const detai
 template <class T>
 Threshold<T> maximize_sinr(Downlink<T> link, const Radar<T>& radar, const detail::Given<Target<T>>& target,
                            detail::Given<T> max_crb, const Options<T>& options = {}) {
-  link.min_sinr = 1;
-  detail::validate(link, radar, target, options);
-  detail::require(link.channel.rows() > 0, "link.channel has no row; the best SINR needs a user");
-  detail::EdgeSearch<T> search(max_crb, options, [&](Solver<T>& solver, T sinr, const Options<T>& inner) {
-    link.min_sinr = sinr;
-    return solver.solve(link, radar, target, inner);
-  });
-  search.run(1, T(1e-15), T(1e15));
-  return detail::to_threshold(search, "the lowest SINR");
+  return detail::Questions<T, Downlink<T>>(std::move(link), radar, target).best_sinr(max_crb, options);
+}
+
+template <class T, template <class> class Link, template <class> class Sensor>
+Threshold<T> maximize_sinr(Link<T> link, const Sensor<T>& sensor, const detail::TargetOf<Link<T>, Sensor<T>>& target,
+                           detail::Given<T> max_crb, const Options<T>& options = {}) {
+  return detail::Questions<T, Link<T>>(std::move(link), sensor, target).best_sinr(max_crb, options);
 }
 
 /// A design for each common SINR target in `sinrs` (linear; a std::vector, an Eigen vector or a braced list), each
@@ -111,14 +202,14 @@ template <class T>
 std::vector<TradeoffPoint<T>> tradeoff_curve(Downlink<T> link, const Radar<T>& radar,
                                              const detail::Given<Target<T>>& target, const detail::Numbers<T>& sinrs,
                                              const Options<T>& options = {}) {
-  for (Index i = 0; i < sinrs.size(); ++i) detail::require_nonnegative(sinrs[i], "sinrs[", i, "]");
-  Solver<T> solver;
-  std::vector<TradeoffPoint<T>> curve;
-  for (Index i = 0; i < sinrs.size(); ++i) {
-    link.min_sinr = sinrs[i];
-    curve.push_back({sinrs[i], solver.solve(link, radar, target, options)});
-  }
-  return curve;
+  return detail::Questions<T, Downlink<T>>(std::move(link), radar, target).curve(sinrs, options);
+}
+
+template <class T, template <class> class Link, template <class> class Sensor>
+std::vector<TradeoffPoint<T>> tradeoff_curve(Link<T> link, const Sensor<T>& sensor,
+                                             const detail::TargetOf<Link<T>, Sensor<T>>& target,
+                                             const detail::Numbers<T>& sinrs, const Options<T>& options = {}) {
+  return detail::Questions<T, Link<T>>(std::move(link), sensor, target).curve(sinrs, options);
 }
 
 /// `points` linear SINR targets for `tradeoff_curve` that cover the whole curve: even in dB, over the `span_db` below
@@ -127,16 +218,14 @@ std::vector<TradeoffPoint<T>> tradeoff_curve(Downlink<T> link, const Radar<T>& r
 template <class T>
 std::vector<T> sinr_grid(const Downlink<T>& link, const Radar<T>& radar, const detail::Given<Target<T>>& target,
                          Index points = 41, detail::Given<T> span_db = 40, Options<T> options = {}) {
-  detail::require(points >= 2, "points is ", points, "; it must be at least 2");
-  detail::require_positive(span_db, "span_db");
-  // The CRB may grow without bound at the very edge, so the grid ends a thousandth short of it.
-  options.tolerance = T(1e-4);
-  const T top = T(0.999) * maximize_sinr(link, radar, target, detail::infinity<T>, options).value;
-  std::vector<T> sinrs;
-  for (Index i = points - 1; i >= 0 && top > 0; --i) {
-    sinrs.push_back(top * from_db(-span_db * static_cast<T>(i) / static_cast<T>(points - 1)));
-  }
-  return sinrs;
+  return detail::Questions<T, Downlink<T>>(link, radar, target).grid(points, span_db, std::move(options));
+}
+
+template <class T, template <class> class Link, template <class> class Sensor>
+std::vector<T> sinr_grid(const Link<T>& link, const Sensor<T>& sensor,
+                         const detail::TargetOf<Link<T>, Sensor<T>>& target, Index points = 41,
+                         detail::Given<T> span_db = 40, Options<T> options = {}) {
+  return detail::Questions<T, Link<T>>(link, sensor, target).grid(points, span_db, std::move(options));
 }
 
 }  // namespace crbeam

@@ -17,7 +17,7 @@ class Subspace {
  public:
   /// `vectors` are columns of norm one or zero. The next basis vector comes from the one whose remainder, squared and
   /// times its priority, is largest.
-  void compute(const ComplexMatrix<T>& vectors, const Vector<T>& priorities) {
+  void compute(View<Complex<T>> vectors, View<T> priorities) {
     const Index length = vectors.rows();
     assign(work_, vectors);
     set_zero(triangle_, std::min(length, vectors.cols()), vectors.cols());
@@ -28,7 +28,7 @@ class Subspace {
       Index pivot = -1;
       for (Index j = 0; j < work_.cols(); ++j) {
         if (remainders_(j) <= negligible) continue;
-        if (pivot < 0 || priorities(j) * remainders_(j) > priorities(pivot) * remainders_(pivot)) pivot = j;
+        if (pivot < 0 || priorities[j] * remainders_(j) > priorities[pivot] * remainders_(pivot)) pivot = j;
       }
       if (pivot < 0) break;
       eliminate(pivot);

@@ -3,6 +3,7 @@
 
 #include <crbeam/core/error.hpp>
 #include <crbeam/core/types.hpp>
+#include <crbeam/linalg/buffer.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/model/gain_directions.hpp>
 #include <crbeam/model/scene.hpp>
@@ -30,6 +31,7 @@ struct StatedLimit {
   /// The antennas whose power is the load. With none, `LimitList::write_receivers` gives it.
   Index first_antenna = 0, antennas = 0;
 
+  [[nodiscard]] bool is_budget() const { return kind == LimitKind::budget; }
   /// Whether it grows in proportion with the budget, in `Design::min_power`.
   [[nodiscard]] bool is_supply() const { return antennas > 0 && carrier == every_carrier; }
 };
@@ -75,6 +77,48 @@ class LimitList {
     if (limit.kind == LimitKind::gain)
       return write_gain_direction(scene_, *directions_, limit.index, carrier, receivers);
     set_adjoint(receivers, scene_.carrier(carrier).limits[limit.index].channel);
+  }
+
+  /// Holds what `receivers` returns. It allocates only when a size grows.
+  struct Workspace {
+    ComplexMatrix<T> direction;
+    Buffer<Complex<T>> adjoint;
+  };
+
+  /// The same, valid until the workspace is used again.
+  Span<const Complex<T>> receivers(const StatedLimit<T>& limit, Index carrier, Workspace& workspace) const {
+    if (limit.kind == LimitKind::gain) {
+      write_gain_direction(scene_, *directions_, limit.index, carrier, workspace.direction);
+      return workspace.direction;
+    }
+    set_adjoint(workspace.adjoint, scene_.carrier(carrier).limits[limit.index].channel);
+    return workspace.adjoint;
+  }
+
+  /// Consecutive limits that hold each antenna once, and so limit the total power.
+  struct Cover {
+    Index first = 0, count = 0;
+    T total = infinity<T>;
+  };
+
+  /// The one with the least total among a carrier's own limits or the shared ones, past the first `skipped` of those.
+  /// Of two that agree to rounding, it is the one of more parts.
+  [[nodiscard]] Cover least_cover(Index carrier, Index skipped = 0) const {
+    const T rounding_of_sum = 1 + static_cast<T>(scene_.antennas()) * epsilon<T>;
+    Cover least;
+    Cover next;
+    Index covered = 0;
+    for (Index j = skipped + (carrier == every_carrier ? 0 : starts_[carrier]); j < starts_[carrier + 1]; ++j) {
+      const StatedLimit<T>& limit = entries_[j];
+      if (limit.antennas == 0 || (limit.first_antenna > 0 && limit.first_antenna != covered)) continue;
+      if (limit.first_antenna == 0) next = {j, 0, 0};
+      covered = limit.first_antenna + limit.antennas;
+      next.total += limit.level;
+      ++next.count;
+      const bool is_whole = covered == scene_.antennas() && next.first + next.count == j + 1;
+      if (is_whole && next.total <= least.total * rounding_of_sum) least = next;
+    }
+    return least;
   }
 
   /// The field that states the limit, and the caller's name for it.

@@ -3,6 +3,7 @@
 
 #include <crbeam/core/types.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/model/derivatives.hpp>
 #include <crbeam/model/scenario.hpp>
 #include <crbeam/model/steering.hpp>
 #include <crbeam/model/target.hpp>
@@ -26,17 +27,19 @@ class AngleInformation {
   /// Whether the echo does not change with the angle.
   [[nodiscard]] bool is_blind() const { return rx_gain == 0 && tx_gain == 0; }
 
-  /// Writes [a d], Nt x 2.
-  void compute(const Radar<T>& radar, const PointTarget<T>& target, Span<Complex<T>> pair) {
+  /// Writes [a d], Nt x 2, at `ratio` times the radar's frequency.
+  void compute(const Radar<T>& radar, const PointTarget<T>& target, T ratio, Span<Complex<T>> pair) {
     const Wavefront<T> wave(target.location());
-    const Aperture tx = measure(radar.tx, wave);
-    const Aperture rx = measure(radar.rx, wave);
+    // b a^T is b a^H with the transmit phases turned round.
+    const T tx_ratio = radar.reciprocal ? -ratio : ratio;
+    const Aperture tx = measure(radar.tx, wave, tx_ratio);
+    const Aperture rx = measure(radar.rx, wave, ratio);
     const T entry = 1 / std::sqrt(static_cast<T>(radar.tx.size()));
     const T per_slope = tx.spread > 0 ? 1 / tx.spread : 0;
     for (Index i = 0; i < radar.tx.size(); ++i) {
       const Point<T> element = element_of(radar.tx, i);
-      const Complex<T> a = std::polar(entry, wave.phase(element));
-      const T slope = (wave.phase_slope(element, Coordinate::angle) - tx.mean) * per_slope;
+      const Complex<T> a = std::polar(entry, tx_ratio * wave.phase(element));
+      const T slope = (tx_ratio * wave.phase_slope(element, Coordinate::angle) - tx.mean) * per_slope;
       pair(i, 0) = a;
       pair(i, 1) = {-slope * a.imag(), slope * a.real()};
     }
@@ -45,17 +48,17 @@ class AngleInformation {
     tx_gain = widest > 0 ? (tx.spread / widest) * (tx.spread / widest) : 0;
     scale = abs2(target.reflection) * static_cast<T>(radar.tx.size() * radar.rx.size()) * widest * widest;
     reflection_ = target.reflection;
-    tx_spread_ = tx.spread;
+    widest_ = widest;
     mean_slope_difference_ = tx.mean - rx.mean;
   }
 
   /// The best beta, from the streams x 2 amplitudes W^H [a d].
-  static Complex<T> best_beta(const ComplexMatrix<T>& amplitudes) {
+  static Complex<T> best_beta(View<Complex<T>> amplitudes) {
     return -dot(column(amplitudes, 0), column(amplitudes, 1)) / squared_norm(column(amplitudes, 0));
   }
 
   /// The bracket above, from the same amplitudes of beams that will be rounded to `rounding`.
-  [[nodiscard]] T of(const ComplexMatrix<T>& amplitudes, T rounding) const {
+  [[nodiscard]] T of(View<Complex<T>> amplitudes, T rounding) const {
     const T echo = squared_norm(column(amplitudes, 0));
     // In a null as deep as this, rounding would decide how the echo's signal lies to the one along d.
     if (!(echo > std::max(500 * epsilon<T>, 10000 * rounding * rounding))) return 0;
@@ -66,9 +69,25 @@ class AngleInformation {
     return rx_gain * echo + tx_gain * tilted;
   }
 
-  /// The change of reflection per radian that `beta` stands for.
-  [[nodiscard]] Complex<T> reflection_slope(Complex<T> beta) const {
-    return reflection_ * (std::conj(beta) * tx_spread_ + Complex<T>(0, mean_slope_difference_));
+  /// The information as a model of three parameters, in which tx = [a d] and rx = I: the angle, and two that move the
+  /// second term along a.
+  void write_terms(Derivatives<T>& model) const {
+    set_identity(model.rx, 2, 2);
+    model.terms.assign({{0, 0, 0, std::sqrt(rx_gain)}, {0, 1, 1, std::sqrt(tx_gain)}, {1, 1, 0, 1}, {2, 1, 0, {0, 1}}});
+  }
+
+  /// That model's combiner Y which stands for beta.
+  void write_combiner(Complex<T> beta, Matrix<T>& combiner) const {
+    combiner.resize(3, 1);
+    combiner(0, 0) = 1;
+    combiner(1, 0) = std::sqrt(tx_gain) * beta.real();
+    combiner(2, 0) = -std::sqrt(tx_gain) * beta.imag();
+  }
+
+  /// What such a combiner has for the reflection, where the parameters are the angle and the reflection itself.
+  [[nodiscard]] Complex<T> reflection_part(const Matrix<T>& combiner) const {
+    return reflection_ * (widest_ * Complex<T>(combiner(1, 0), combiner(2, 0)) +
+                          Complex<T>(0, mean_slope_difference_ * combiner(0, 0)));
   }
 
  private:
@@ -77,8 +96,8 @@ class AngleInformation {
     T mean, spread;
   };
 
-  static Aperture measure(const Array<T>& array, const Wavefront<T>& wave) {
-    const auto slope = [&](Index i) { return wave.phase_slope(element_of(array, i), Coordinate::angle); };
+  static Aperture measure(const Array<T>& array, const Wavefront<T>& wave, T ratio) {
+    const auto slope = [&](Index i) { return ratio * wave.phase_slope(element_of(array, i), Coordinate::angle); };
     const auto count = static_cast<T>(array.size());
     T mean = 0;
     for (Index i = 0; i < array.size(); ++i) mean += slope(i);
@@ -90,7 +109,7 @@ class AngleInformation {
   }
 
   Complex<T> reflection_;
-  T tx_spread_ = 0;
+  T widest_ = 0;
   T mean_slope_difference_ = 0;
 };
 

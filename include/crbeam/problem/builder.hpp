@@ -1,253 +1,162 @@
-// Normalises a scenario and reduces it to its subspace.
+// Normalises a scenario, and reduces each of its carriers to a subspace.
 #pragma once
 
 #include <crbeam/core/error.hpp>
-#include <crbeam/design/options.hpp>
-#include <crbeam/linalg/linear_algebra.hpp>
-#include <crbeam/linalg/subspace.hpp>
-#include <crbeam/model/crb.hpp>
-#include <crbeam/model/fisher.hpp>
-#include <crbeam/model/response.hpp>
+#include <crbeam/linalg/buffer.hpp>
+#include <crbeam/model/derivatives.hpp>
+#include <crbeam/model/limit_list.hpp>
+#include <crbeam/model/scene.hpp>
+#include <crbeam/problem/block_limits.hpp>
 #include <crbeam/problem/problem.hpp>
+#include <crbeam/problem/sensing.hpp>
+#include <crbeam/problem/unit_vectors.hpp>
 
 #include <algorithm>
 #include <cmath>
-#include <cstddef>
-#include <limits>
-#include <string>
-#include <variant>
 #include <vector>
 
 namespace crbeam::detail {
 
-/// The target, if it is one point of which only the angle and the reflection are unknown.
+/// What a problem depends on besides its scenario.
 template <class T>
-const PointTarget<T>* single_angle(const Target<T>& target) {
-  const auto* point = std::get_if<PointTarget<T>>(&target);
-  const auto* points = std::get_if<std::vector<PointTarget<T>>>(&target);
-  if (points && points->size() == 1) point = points->data();
-  return point && !estimates_elevation(*point) && !estimates_range(*point) ? point : nullptr;
-}
+struct Framing {
+  bool allow_probing = false;
+  /// Leaves every block with a row an antenna, as the paper prints it.
+  bool keeps_whole_space = false;
+  /// The precision that the beams will be returned in.
+  T rounding = epsilon<T>;
+  /// Per block, if there are any: the users' uplink powers q. The basis is then graded for I + sum_k q_k g_k g_k^H,
+  /// with the large entries first, where their rounding cannot reach the small ones.
+  const std::vector<Vector<T>>* uplinks = nullptr;
+};
 
-/// Builds a ReducedProblem from validated input. For one angle or an extended target without side constraints it
-/// allocates only when a size changes.
+/// Allocates only when a size changes.
 template <class T>
-class Reducer {
+class Builder {
  public:
-  explicit Reducer(T rounding = epsilon<T>) { problem_.rounding = rounding; }
+  /// The scene must be valid. Throws InvalidInput if no beams can identify its parameters, or its CRB is beyond
+  /// floating point.
+  void build(Problem<T>& problem, const Scene<T>& scene, const LimitList<T>& limits, const Framing<T>& framing) {
+    problem.objective = scene.is_extended() ? Objective::response : Objective::parameters;
+    if (!scene.has_sensor()) problem.objective = Objective::power;
+    problem.antennas = scene.antennas();
+    problem.rounding = framing.rounding;
+    problem.blocks.resize(scene.carrier_count());
+    if (problem.objective == Objective::power) problem.power_unit = power_without_interference(scene, limits);
+    block_limits_.list(problem, limits);
+    sensing_.begin(problem, scene);
 
-  [[nodiscard]] const ReducedProblem<T>& problem() const { return problem_; }
-
-  /// Throws InvalidInput if a model's parameters cannot be identified, or a gain floor has no direction.
-  void reduce(const Downlink<T>& link, const Radar<T>& radar, const Target<T>& target, const Options<T>& options) {
-    const PointTarget<T>* point = single_angle(target);
-    const bool extended = std::holds_alternative<ExtendedTarget>(target);
-    problem_.objective = extended ? Objective::response : Objective::fisher;
-    if (point) problem_.objective = Objective::angle;
-    whole_space_ = options.method == Method::full_sdp;
-
-    collect_gain_directions(radar, target, options);
-    models_.clear();
-    if (problem_.objective == Objective::fisher) collect_models(radar, target);
-    size_vectors(link, options);
-    normalize_users(link);
-    normalize_sides(link, options);
-    normalize_objective(radar, point, options);
-
-    // Users first keeps nearly collinear ones apart. With a Fisher matrix the targets go first instead, so that its
-    // many rows in the relaxation stay in one corner of each block.
-    set_constant(priorities_, vectors_.cols(), models_.empty() ? T(1e-6) : T(1e12));
-    fill(head(priorities_, problem_.probe_norms.size()), T(1e-6));
-    for (Index k = 0; k < problem_.user_count(); ++k) priorities_(k) = 1 + problem_.min_sinr(k);
-    project();
-  }
-
-  /// Turns the basis so that I + sum_k uplink_k g_k g_k^H is graded: large entries first, where rounding cannot reach
-  /// the small ones.
-  void grade(const Vector<T>& uplink) {
-    fill(priorities_, 1);
-    add_multiple(priorities_, T(1), uplink);
-    project();
+    const bool may_probe = scene.may_probe(framing.allow_probing);
+    for (Index s = 0; s < problem.block_count(); ++s) {
+      Block<T>& block = problem.blocks[s];
+      block.max_streams = may_probe ? any_number : scene.carrier(s).channel.rows();
+      list_users(block, scene.carrier(s));
+      block_limits_.collect(problem, limits, s);
+      if (block.max_streams == 0) mute(block);
+      const Index sensing = sensing_.collect(problem, scene, s);
+      gather_vectors(problem, block, scene.carrier(s), sensing);
+      prioritize(block, framing.uplinks ? &(*framing.uplinks)[s] : nullptr);
+      reduce(problem, block, framing.keeps_whole_space);
+    }
+    sensing_.finish(problem, scene);
   }
 
  private:
-  void collect_gain_directions(const Radar<T>& radar, const Target<T>& target, const Options<T>& options) {
-    ComplexMatrix<T>& directions = problem_.gain_directions;
-    if (options.gain_directions.cols() > 0) {
-      assign(directions, options.gain_directions);
-    } else if (problem_.objective == Objective::angle) {
-      directions.resize(radar.tx.size(), 1);  // Filled with the angle information, unless a floor needs it sooner.
-      if (options.min_target_gain > 0) assign(directions, steering(radar.tx, single_angle(target)->location()));
-    } else {
-      directions.resize(radar.tx.size(), 0);
-      for (const auto& points : point_cases(target)) {
-        for (const auto& point : points)
-          directions = side_by_side(directions, copy_of(steering(radar.tx, point.location())));
+  /// Raising a target or a noise below this keeps the beams valid, costs no digit of the CRB, and keeps squares finite.
+  static constexpr T vanishing = T(1e-60);
+  /// Against the users': a vector that no large price multiplies comes last in the basis.
+  static constexpr T low_priority = T(1e-6);
+
+  /// A lower bound on the least power, but for the floors' sharing it, and so a unit for it.
+  T power_without_interference(const Scene<T>& scene, const LimitList<T>& limits) {
+    T power = 0;
+    const auto add = [&power](T needed, T length) { power += length > 0 ? needed / length / length : 0; };
+    for (Index s = 0; s < scene.carrier_count(); ++s) {
+      const Downlink<T>& link = scene.carrier(s);
+      set_adjoint(vectors_, link.channel);
+      for (Index k = 0; k < vectors_.cols(); ++k) {
+        add(link.min_sinr[k] * link.noise_power[k], normalize<T>(column(vectors_, k)));
       }
+      limits.for_each_on(s, [&](Index j) {
+        if (limits[j].sign > 0) return;
+        assign(vectors_, limits.receivers(limits[j], s, workspace_));
+        add(limits[j].level, normalize<T>(entries(vectors_)));
+      });
     }
-    require(options.min_target_gain == 0 || directions.cols() > 0, "options.min_target_gain is ",
-            options.min_target_gain, " but this kind of target has no direction; set options.gain_directions");
+    return std::isnormal(power) ? power : 1;
   }
 
-  void collect_models(const Radar<T>& radar, const Target<T>& target) {
-    models_ = response_models(radar, target);
-    for (ResponseModel<T>& model : models_) {
-      // Only the inner products of the receive factors matter, so they shrink to their own span.
-      ComplexMatrix<T> factors;
-      for (const Parameter<T>& parameter : model.parameters) factors = side_by_side(factors, parameter.rx_factor);
-      Subspace<T> span;
-      span.compute(factors);
-      for (Parameter<T>& parameter : model.parameters) {
-        parameter.rx_factor = adjoint_times(span.basis(), parameter.rx_factor);
-      }
+  static void list_users(Block<T>& block, const Downlink<T>& link) {
+    block.served.clear();
+    block.served.reserve(link.channel.rows());
+    bool has_errors = false;
+    for (Index k = 0; k < link.channel.rows(); ++k) {
+      if (!(link.min_sinr[k] > 0)) continue;
+      block.served.push_back(k);
+      has_errors = has_errors || (link.channel_error.is_set() && link.channel_error[k] > 0);
     }
+    const auto users = static_cast<Index>(block.served.size());
+    block.min_sinr.resize(users);
+    block.noise.resize(users);
+    block.user_norms.resize(users);
+    block.radius.resize(has_errors ? users : 0);
+  }
+
+  /// A carrier that may send nothing helps no floor.
+  static void mute(Block<T>& block) {
+    const auto is_floor = [](const Term<T>& term) { return term.weight < 0; };
+    block.terms.erase(std::remove_if(block.terms.begin(), block.terms.end(), is_floor), block.terms.end());
   }
 
   /// The vectors are the probes, then what the objective looks along.
-  void size_vectors(const Downlink<T>& link, const Options<T>& options) {
-    const Index users = link.channel.rows();
-    problem_.served.clear();
-    problem_.served.reserve(users);
-    for (Index k = 0; k < users; ++k) {
-      if (link.min_sinr[k] > 0) problem_.served.push_back(k);
-    }
-    const bool may_probe = options.allow_probing || users == 0 || problem_.objective == Objective::response;
-    problem_.max_streams = may_probe ? std::numeric_limits<Index>::max() : users;
-    problem_.antenna_limits = link.antenna_power_limit.is_set() ? link.channel.cols() : 0;
-
-    const auto served = static_cast<Index>(problem_.served.size());
-    const Index sides = problem_.antenna_limits + (options.min_target_gain > 0 ? problem_.gain_directions.cols() : 0);
-    problem_.min_sinr.resize(served);
-    problem_.noise.resize(served);
-    problem_.side_sign.resize(sides);
-    problem_.side_limit.resize(sides);
-    problem_.probe_norms.resize(served + sides);
-
-    Index sensing = problem_.objective == Objective::angle ? 2 : 0;
-    for (const ResponseModel<T>& model : models_) {
-      for (const Parameter<T>& parameter : model.parameters) sensing += parameter.tx_factor.cols();
-    }
+  void gather_vectors(const Problem<T>& problem, Block<T>& block, const Downlink<T>& link, Index sensing) {
+    const Span<const Complex<T>> limit_probes = block_limits_.probes(problem.antennas);
+    probe_count_ = block.user_count() + limit_probes.cols();
     // With nothing to span, one arbitrary direction spares every method the case of an empty subspace.
-    set_identity(vectors_, link.channel.cols(), std::max<Index>(served + sides + sensing, 1));
-
-    T antenna_total = problem_.antenna_limits > 0 ? 0 : infinity<T>;
-    for (Index i = 0; i < problem_.antenna_limits; ++i) antenna_total += link.antenna_power_limit[i];
-    problem_.power_unit = std::min(link.power_budget, antenna_total);
-  }
-
-  /// Returns the norm that the vector had.
-  T normalize(Index index) {
-    const Span<Complex<T>> vector = column(vectors_, index);
-    T length = norm(vector);
-    T size = 1;
-    if (!(length > T(1e-140) && length < T(1e140))) {
-      // The squares would leave the range of floating point.
-      size = 0;
-      for (const Complex<T> entry : vector) size = std::max(size, std::abs(entry));
-      if (!(size >= std::numeric_limits<T>::min())) return 0;
-      scale(vector, 1 / size);
-      length = norm(vector);
+    if (probe_count_ + sensing == 0) return set_identity(vectors_, problem.antennas, 1);
+    vectors_.resize(problem.antennas, probe_count_ + sensing);
+    for (Index k = 0; k < block.user_count(); ++k) {
+      const Index row = block.served[k];
+      for (Index i = 0; i < problem.antennas; ++i) vectors_(i, k) = std::conj(link.channel(row, i));
+      const T length = block.user_norms(k) = normalize<T>(column(vectors_, k));
+      const T amplitude = std::sqrt(link.noise_power[row]) / std::sqrt(problem.power_unit) / length;
+      block.noise(k) = std::max(amplitude * amplitude, vanishing);
+      block.min_sinr(k) = std::max(link.min_sinr[row], vanishing);
+      if (block.radius.size() > 0) block.radius(k) = length > 0 ? link.channel_error[row] / length : 0;
     }
-    scale(vector, 1 / length);
-    return size * length;
+    copy_into(columns(vectors_, block.user_count(), limit_probes.cols()), limit_probes);
+    sensing_.write_vectors(columns(vectors_, probe_count_, sensing));
   }
 
-  void normalize_users(const Downlink<T>& link) {
-    // Raising a vanishing target or noise keeps the beams valid, costs no digit of the CRB, and keeps squares finite.
-    const T vanishing = T(1e-60);
-    for (Index k = 0; k < problem_.user_count(); ++k) {
-      const Index row = problem_.served[k];
-      for (Index i = 0; i < vectors_.rows(); ++i) vectors_(i, k) = std::conj(link.channel(row, i));
-      problem_.probe_norms(k) = normalize(k);
-      const T amplitude = std::sqrt(link.noise_power[row]) / std::sqrt(problem_.power_unit) / problem_.probe_norms(k);
-      problem_.noise(k) = std::max(amplitude * amplitude, vanishing);
-      problem_.min_sinr(k) = std::max(link.min_sinr[row], vanishing);
+  /// By the price that each probe is likely to get. A deep cap's is about the root of its weight.
+  void prioritize(const Block<T>& block, const Vector<T>* uplink) {
+    const bool is_graded = uplink && uplink->size() == block.user_count() && all_finite(*uplink);
+    fill(priorities_.resize(vectors_.cols()), is_graded ? 1 : low_priority);
+    for (Index k = 0; k < block.user_count(); ++k) priorities_[k] = 1 + (is_graded ? (*uplink)(k) : block.min_sinr(k));
+    for (const Term<T>& term : block.terms) {
+      if (term.atom >= probe_count_ || term.weight < 0) continue;
+      priorities_[term.atom] = std::max(priorities_[term.atom], std::sqrt(term.weight));
     }
   }
 
-  void normalize_sides(const Downlink<T>& link, const Options<T>& options) {
-    for (Index j = 0; j < problem_.side_count(); ++j) {
-      const Index probe = problem_.user_count() + j;
-      const bool is_antenna = j < problem_.antenna_limits;
-      if (is_antenna) {
-        fill(column(vectors_, probe), 0);
-        vectors_(j, probe) = 1;
-      } else {
-        copy_into(column(vectors_, probe), column(problem_.gain_directions, j - problem_.antenna_limits));
-      }
-      const T length = problem_.probe_norms(probe) = normalize(probe);
-      const T limit = is_antenna ? link.antenna_power_limit[j] : -options.min_target_gain;
-      problem_.side_sign(j) = is_antenna ? 1 : -1;
-      problem_.side_limit(j) = limit / problem_.power_unit / (length * length);
-    }
+  void reduce(const Problem<T>& problem, Block<T>& block, bool keeps_whole_space) {
+    // An antenna limit singles out every direction, so it leaves nothing to reduce.
+    block.is_whole = keeps_whole_space || block.cell_count() > 1;
+    if (!block.is_whole) block.subspace.compute(vectors_, priorities_);
+    const Span<const Complex<T>> coordinates =
+        block.is_whole ? View<Complex<T>>(vectors_) : View<Complex<T>>(block.subspace.coordinates());
+    assign(block.probes, columns(coordinates, 0, probe_count_));
+    block.cell_starts.back() = block.dimension();
+    block.outside = problem.objective == Objective::response ? problem.antennas - block.dimension() : 0;
+    sensing_.write_cases(block, columns(coordinates, probe_count_, coordinates.cols() - probe_count_));
   }
 
-  void normalize_objective(const Radar<T>& radar, const PointTarget<T>* point, const Options<T>& options) {
-    const bool extended = problem_.objective == Objective::response;
-    problem_.crb_unit = (extended ? response_crb_scale(radar) : 1 / fisher_scale(radar)) / problem_.power_unit;
-    if (point) {
-      const Span<Complex<T>> pair = columns(vectors_, vectors_.cols() - 2, 2);
-      problem_.angle.compute(radar, *point, pair);
-      if (!problem_.angle.is_blind()) problem_.crb_unit *= point->angle_weight / problem_.angle.scale;
-      if (options.gain_directions.cols() == 0) {
-        set_multiple(problem_.gain_directions, std::sqrt(static_cast<T>(pair.rows())), column(pair, 0));
-      }
-    }
-    require(std::isnormal(problem_.crb_unit),
-            "radar.noise_power, the reflection and link.power_budget put the CRB near ", problem_.crb_unit,
-            ", beyond floating point; choose other units");
-    Index next = problem_.probe_norms.size();
-    for (const ResponseModel<T>& model : models_) {
-      for (const Parameter<T>& parameter : model.parameters) {
-        copy_into(column(vectors_, next), parameter.tx_factor);
-        for (Index j = 0; j < parameter.tx_factor.cols(); ++j) normalize(next++);
-      }
-    }
-  }
-
-  void project() {
-    Subspace<T>& subspace = problem_.subspace;
-    if (whole_space_) {
-      subspace.keep_whole(vectors_);
-    } else {
-      subspace.compute(vectors_, priorities_);
-    }
-    const ComplexMatrix<T>& coordinates = subspace.coordinates();
-    Index next = problem_.probe_norms.size();
-    assign(problem_.probes, columns(coordinates, 0, next));
-    if (problem_.objective == Objective::angle) assign(problem_.sensing, columns(coordinates, next, 2));
-    problem_.models.clear();
-    for (ResponseModel<T> model : models_) {
-      for (Parameter<T>& parameter : model.parameters) {
-        ComplexMatrix<T> reduced(subspace.rank(), parameter.tx_factor.cols());
-        for (Index j = 0; j < reduced.cols(); ++j) {
-          set_multiple(column(reduced, j), norm(column(parameter.tx_factor, j)), column(coordinates, next++));
-        }
-        assign(parameter.tx_factor, reduced);
-      }
-      problem_.models.push_back(model);
-      require_identifiable(model);
-    }
-  }
-
-  /// What an isotropic transmitter cannot tell apart, no beams can.
-  void require_identifiable(const ResponseModel<T>& model) const {
-    const InverseFisher<T> inverse(echo_derivatives(model, identity(problem_.dimension(), T(1))));
-    std::string names;
-    for (std::size_t i = 0; i < model.parameters.size(); ++i) {
-      if (inverse.is_confounded[i]) names += concat(names.empty() ? "'" : ", '", model.parameters[i].name, "'");
-    }
-    require(names.empty(), "no beams can identify ", names,
-            ": the echo does not change with them, or changes alike with several, as for targets that coincide or lie "
-            "in each other's grating lobes; drop them, move the targets or change the arrays");
-  }
-
-  ReducedProblem<T> problem_;
-  /// With the transmit factors still of length Nt.
-  std::vector<ResponseModel<T>> models_;
-  ComplexMatrix<T> vectors_;
-  Vector<T> priorities_;
-  bool whole_space_ = false;
+  BlockLimits<T> block_limits_;
+  Sensing<T> sensing_;
+  Buffer<Complex<T>> vectors_;
+  Buffer<T> priorities_;
+  typename LimitList<T>::Workspace workspace_;
+  Index probe_count_ = 0;
 };
 
 }  // namespace crbeam::detail

@@ -1,83 +1,81 @@
-// Planes under the objective: objective(R) >= offset - tr(F R). The certificate checks one; an ascent climbs along F.
+// Planes under the objective: objective(R) >= offset - sum over the blocks of tr(F R). All come from
+// 1 / x >= 2 y - y^2 x. The certificate checks one, the dual engine moves one, and an ascent climbs along F.
 #pragma once
 
-#include <crbeam/linalg/linear_algebra.hpp>
-#include <crbeam/model/fisher.hpp>
-#include <crbeam/model/response_model.hpp>
+#include <crbeam/linalg/buffer.hpp>
 #include <crbeam/problem/problem.hpp>
 
 #include <cmath>
-#include <cstddef>
 
 namespace crbeam::detail {
 
-/// sum_i coefficients(i) G_i, over the derivatives of a model.
+/// N_c^H for each column c of a combiner Y, side by side, where N_c = sum_i Y(i, c) G_i. Then tr(Y^T J Y) is the sum
+/// of |N_c W|^2. `tx` stands in for the model's own, in any coordinates.
 template <class T>
-ComplexMatrix<T> combine(const ResponseModel<T>& model, View<T> coefficients) {
-  ComplexMatrix<T> total;
-  set_zero(total, model.parameters[0].rx_factor.rows(), model.parameters[0].tx_factor.rows());
-  for (Index i = 0; i < coefficients.size(); ++i) {
-    const Parameter<T>& parameter = model.parameters[i];
-    if (coefficients[i] != 0)
-      add_multiple(total, coefficients[i], times_adjoint(parameter.rx_factor, parameter.tx_factor));
+void combine_derivatives(Span<Complex<T>> out, const Derivatives<T>& model, View<Complex<T>> tx, View<T> combiner,
+                         Buffer<Complex<T>>& scratch) {
+  // N_c^H = tx * M_c, and the small M_c come straight from the terms.
+  const Index width = model.rx.rows();
+  set_zero(scratch, tx.cols(), width * combiner.cols());
+  for (const auto& term : model.terms) {
+    for (Index i = 0; i < width; ++i) {
+      const Complex<T> entry = std::conj(product(term.factor, model.rx(i, term.rx)));
+      for (Index c = 0; c < combiner.cols(); ++c)
+        scratch(term.tx, c * width + i) += product(combiner(term.parameter, c), entry);
+    }
   }
-  return total;
+  SmallProduct<Complex<T>>::compute(out, tx, scratch, Adjoint::neither);
 }
 
-/// Writes F and returns the offset, without the part outside the subspace. All three come from 1 / x >= 2 y - y^2 x.
+/// 2 tr(E^T Y): the part of a case's offset that grows in proportion with Y.
 template <class T>
-T write_plane(ComplexMatrix<T>& slope, ComplexMatrix<T>& scratch, const ReducedProblem<T>& problem,
-              const ReducedDual<T>& dual) {
-  if (problem.objective == Objective::angle) {
-    // F(beta) = rx_gain a a^H + tx_gain (d + beta a) (d + beta a)^H
-    assign(scratch, problem.sensing);
-    add_multiple(column(scratch, 1), dual.beta, column(scratch, 0));
-    scale(column(scratch, 0), std::sqrt(problem.angle.rx_gain));
-    scale(column(scratch, 1), std::sqrt(problem.angle.tx_gain));
-    multiply_adjoint(slope, scratch, scratch);
-    return 2;
-  }
-  if (problem.objective == Objective::response) {
-    multiply_adjoint(slope, dual.root, dual.root);
-    return 2 * real_trace(dual.root);
-  }
-  set_zero(slope, problem.dimension(), problem.dimension());
+T linear_offset(const Problem<T>& problem, View<T> combiner) {
   T offset = 0;
-  for (std::size_t s = 0; s < problem.models.size(); ++s) {
-    const T share = dual.case_weights(static_cast<Index>(s));
-    for (Index i = 0; i < dual.combiners[s].cols(); ++i) {
-      const T weight = problem.models[s].parameters[i].weight;
-      if (weight == 0) continue;
-      const ComplexMatrix<T> combined = combine(problem.models[s], column(dual.combiners[s], i));
-      add_multiple(slope, share, adjoint_times(combined, combined));
-      offset += 2 * share * std::sqrt(weight) * dual.combiners[s](i, i);
-    }
+  for (Index c = 0; c < combiner.cols(); ++c) offset += 2 * problem.roots(c) * combiner(problem.interests[c], c);
+  return offset;
+}
+
+/// tr(Y^T J_0 Y): what the prior takes from it.
+template <class T>
+T prior_offset(const Problem<T>& problem, View<T> combiner) {
+  T offset = 0;
+  for (Index c = 0; c < combiner.cols(); ++c) {
+    for (Index j = 0; j < problem.prior.cols(); ++j)
+      offset += combiner(j, c) * dot(column(problem.prior, j), column(combiner, c));
   }
   return offset;
 }
 
-/// The plane that touches an angle's or a model's objective at these beams, with all multipliers zero. The worst case
-/// of a sector has corners, so there the cases near the worst share the weight.
+/// The plane F(beta) of a problem with one angle.
 template <class T>
-ReducedDual<T> tangent_plane(const ReducedProblem<T>& problem, const ComplexMatrix<T>& beams) {
-  ReducedDual<T> dual;
-  set_constant(dual.multipliers, problem.probes.cols(), 0);
-  if (problem.objective == Objective::angle) {
-    dual.beta = AngleInformation<T>::best_beta(adjoint_times(beams, problem.sensing));
-    return dual;
-  }
-  dual.case_weights.resize(static_cast<Index>(problem.models.size()));
-  for (const ResponseModel<T>& model : problem.models) {
-    const InverseFisher<T> inverse(echo_derivatives(model, beams));
-    dual.case_weights(static_cast<Index>(dual.combiners.size())) = inverse.weighted_trace(model);
-    Matrix<T> combiner = times_adjoint(inverse.factor, inverse.factor);
-    for (Index i = 0; i < combiner.cols(); ++i) scale(column(combiner, i), std::sqrt(model.parameters[i].weight));
-    dual.combiners.push_back(combiner);
-  }
-  const T worst = largest(dual.case_weights);
-  for (T& weight : entries(dual.case_weights)) weight = std::pow(weight / worst, T(100));
-  scale(dual.case_weights, 1 / sum(dual.case_weights));
-  return dual;
+void set_angle_plane(ReducedDual<T>& dual, const Problem<T>& problem, Complex<T> beta) {
+  dual.combiners.resize(1);
+  problem.angle.write_combiner(beta, dual.combiners[0]);
+  set_constant(dual.case_weights, 1, 1);
 }
+
+template <class T>
+class Plane {
+ public:
+  /// V with F = V V^H, for one block.
+  Span<const Complex<T>> factor(const Problem<T>& problem, Index index, const ReducedDual<T>& dual) {
+    if (problem.objective == Objective::response) return dual.blocks[index].root;
+    const Block<T>& block = problem.blocks[index];
+    Index width = 0;
+    for (const Derivatives<T>& model : block.cases) width += model.rx.rows() * problem.interest_count();
+    factor_.resize(block.dimension(), width);
+    for (Index t = 0, next = 0; t < problem.case_count; ++t) {
+      const Derivatives<T>& model = block.cases[t];
+      const Span<Complex<T>> part = columns(factor_, next, model.rx.rows() * problem.interest_count());
+      combine_derivatives<T>(part, model, model.tx, dual.combiners[t], scratch_);
+      scale(part, std::sqrt(dual.case_weights(t)));
+      next += part.cols();
+    }
+    return factor_;
+  }
+
+ private:
+  Buffer<Complex<T>> factor_, scratch_;
+};
 
 }  // namespace crbeam::detail

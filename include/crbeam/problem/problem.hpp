@@ -1,95 +1,199 @@
-// A scenario in the units and coordinates that every method works in.
+// The one problem that every scenario becomes: blocks of users, a list of linear limits, and an objective.
 #pragma once
 
 #include <crbeam/core/types.hpp>
+#include <crbeam/linalg/buffer.hpp>
 #include <crbeam/linalg/subspace.hpp>
-#include <crbeam/model/response_model.hpp>
+#include <crbeam/model/derivatives.hpp>
 #include <crbeam/problem/angle_information.hpp>
 
+#include <limits>
 #include <vector>
 
 namespace crbeam::detail {
 
 enum class Objective {
-  angle,     ///< 1 / (the angle information)
-  fisher,    ///< The worst of the models' weighted traces of the inverse Fisher matrix
-  response,  ///< tr R^-1
+  parameters,  ///< The worst, over the cases, of tr(E^T J^-1 E)
+  response,    ///< The sum over the blocks of tr R^-1
+  power,       ///< The sum over the blocks of tr R
 };
 
-/// Minimise the objective over beams W, n x streams with the users' first, where R = W W^H and
-///   |g_k^H w_k|^2 / min_sinr_k - sum_{j != k} |g_k^H w_j|^2 >= noise_k   for each user,
-///   side_sign_j u_j^H R u_j <= side_limit_j                              for each side constraint,
-///   tr R <= 1.
-/// The g_k and u_j have norm one, so that nothing depends on the caller's units, and live in the span of all the
-/// vectors that matter, so that nothing depends on Nt. An extended target also gets one power on each direction outside
-/// it.
+/// The owner of a limit that counts in every block.
+inline constexpr Index every_block = -1;
+/// The streams of a block that may probe.
+inline constexpr Index any_number = std::numeric_limits<Index>::max();
+
+/// Constraints that are proven to need this many times the power of the SINRs and floors, each on its own, are taken
+/// to conflict at any power.
 template <class T>
-struct ReducedProblem {
-  Objective objective = Objective::angle;
-  Subspace<T> subspace;
+inline constexpr T hopeless_factor = T(1e9);
 
-  /// The rows of the channel that ask for an SINR. The other users' streams are free to probe.
-  std::vector<Index> served;
-  /// How many beams there may be.
-  Index max_streams = 0;
+/// load <= bound, where the load is the sum of the limit's terms in all blocks.
+template <class T>
+struct Limit {
+  /// 1 for a cap. For a floor it is -1, and so are the signs of the terms.
+  T bound = 1;
+  Index block = every_block;
+  /// Whether it grows with the budget, in the least budget that the constraints need.
+  bool is_supply = false;
+  /// Its place in the scenario's LimitList.
+  Index source = 0;
+};
 
-  /// The g_k, then the u_j: antennas with sign 1, then gain directions with sign -1.
+/// Adds weight * (the power of an atom) to a limit's load.
+template <class T>
+struct Term {
+  Index limit, atom;
+  T weight;
+};
+
+/// One carrier. Its beams W have n rows and a column a stream, the users' first, and R = W W^H. User k needs
+///   |g_k^H w_k|^2 / min_sinr_k - sum_{j != k} |g_k^H w_j|^2 >= noise_k.
+///
+/// Constraints see R only through the powers of atoms. Those are, in order, the users' probes g and the limits' probes
+/// u, each of norm one and with the power u^H R u; and the cells, runs of rows whose power is their part of tr R.
+/// A block of one cell lives in the span of all the vectors that matter, so that nothing depends on Nt. One of several
+/// cells has a row an antenna.
+template <class T>
+struct Block {
+  /// n x (users + the limits' probes)
   ComplexMatrix<T> probes;
   Vector<T> min_sinr, noise;
-  Vector<T> side_sign, side_limit;
-  Index antenna_limits = 0;
+  /// Per user: how far g may be from the truth. Empty if every channel is known.
+  Vector<T> radius;
+  /// The first row of each cell, and then n.
+  std::vector<Index> cell_starts;
+  std::vector<Term<T>> terms;
+  /// Per case: this block adds Re tr(G_i^H G_j R) to J(i, j). The columns of tx and rx have norm one.
+  std::vector<Derivatives<T>> cases;
+  /// How many beams there may be.
+  Index max_streams = 0;
+  /// The limits that belong to this block alone.
+  Index first_own_limit = 0, own_limits = 0;
 
-  AngleInformation<T> angle;
-  /// [a d] of the angle information.
-  ComplexMatrix<T> sensing;
-  std::vector<ResponseModel<T>> models;
+  // The way back to the scenario.
 
-  // Back to physical units.
-  T power_unit = 1;
-  T crb_unit = 1;
-  /// The precision that the beams will be returned in.
-  T rounding = epsilon<T>;
-  /// The norm that each probe had.
-  Vector<T> probe_norms;
-  /// Nt x any number: where the target's gain is measured.
-  ComplexMatrix<T> gain_directions;
+  /// Computed unless the block is whole.
+  Subspace<T> subspace;
+  /// Whether the rows are the antennas.
+  bool is_whole = false;
+  /// How many directions outside the subspace need power, as those of an extended target do. They all get the same,
+  /// which counts in the one cell.
+  Index outside = 0;
+  /// The channel's rows that ask for an SINR. The other users' streams are free to probe.
+  std::vector<Index> served;
+  /// The norm that each of those rows had.
+  Vector<T> user_norms;
 
-  [[nodiscard]] Index dimension() const { return subspace.rank(); }
-  [[nodiscard]] Index antennas() const { return subspace.basis().rows(); }
+  [[nodiscard]] Index dimension() const { return probes.rows(); }
   [[nodiscard]] Index user_count() const { return min_sinr.size(); }
-  [[nodiscard]] Index side_count() const { return side_sign.size(); }
+  [[nodiscard]] Index probe_count() const { return probes.cols(); }
+  [[nodiscard]] Index cell_count() const { return static_cast<Index>(cell_starts.size()) - 1; }
+  [[nodiscard]] Index atom_count() const { return probe_count() + cell_count(); }
   [[nodiscard]] Span<const Complex<T>> users() const { return columns(probes, 0, user_count()); }
-
-  /// The number of directions outside the subspace that need power.
-  [[nodiscard]] T outside() const {
-    return objective == Objective::response ? static_cast<T>(antennas() - dimension()) : 0;
-  }
 
   /// c_k = 1 + 1 / Gamma_k
   [[nodiscard]] T signal_weight(Index user) const { return 1 + 1 / min_sinr(user); }
 };
 
-/// Beams of a reduced problem.
+/// Minimise the objective over all blocks' beams. Nothing in it depends on the caller's units.
 template <class T>
-struct ReducedBeams {
-  ComplexMatrix<T> columns;
+struct Problem {
+  Objective objective = Objective::parameters;
+  std::vector<Block<T>> blocks;
+  Index antennas = 0;
+
+  /// The shared limits, then each block's own. The first is the total power, sum tr R <= 1.
+  std::vector<Limit<T>> limits;
+  Index shared_limits = 0;
+  /// Whether a method may leave the total power out: other limits add up to it, or it is the objective.
+  bool is_total_implied = false;
+
+  /// Column c of E is roots(c) at the parameter interests[c], and zero elsewhere.
+  Index parameters = 0, case_count = 0;
+  std::vector<Index> interests;
+  Vector<T> roots;
+  /// J_0, or empty.
+  Matrix<T> prior;
+
+  /// Whether one block sees one angle and nothing else. Its case then has tx = [a d] and the terms that `angle` gives.
+  bool is_one_angle = false;
+  AngleInformation<T> angle;
+
+  // The way back to the scenario.
+
+  T power_unit = 1;
+  /// The objective times this is the CRB, or the power.
+  T objective_unit = 1;
+  /// Per parameter: the factor on its derivatives.
+  Vector<T> parameter_scales;
+  /// How many stated limits, from the first limit's source on, add up to the total power.
+  Index total_parts = 1;
+  /// The precision that the beams will be returned in.
+  T rounding = epsilon<T>;
+
+  [[nodiscard]] Index block_count() const { return static_cast<Index>(blocks.size()); }
+  [[nodiscard]] Index limit_count() const { return static_cast<Index>(limits.size()); }
+  [[nodiscard]] Index interest_count() const { return roots.size(); }
+  /// Whether there are limits besides the total power.
+  [[nodiscard]] bool has_side_limits() const { return limits.size() > 1; }
+  /// Whether the echo does not change with the angle.
+  [[nodiscard]] bool is_blind() const { return is_one_angle && angle.is_blind(); }
+
+  [[nodiscard]] bool has_channel_errors() const {
+    for (const Block<T>& block : blocks) {
+      if (block.radius.size() > 0) return true;
+    }
+    return false;
+  }
+};
+
+/// The beams of one block.
+template <class T>
+struct BlockBeams {
+  Buffer<Complex<T>> columns;
   /// On each direction outside the subspace.
   T outside_power = 0;
 };
 
-/// A dual point of a reduced problem, up to a scale. See DualPoint.
+/// The beams of a problem, block by block.
 template <class T>
-struct ReducedDual {
-  /// Of the SINR constraints, then the side constraints.
-  Vector<T> multipliers;
-  T power = 0;
+using ReducedBeams = std::vector<BlockBeams<T>>;
 
-  // The plane under the objective: whichever of these goes with it.
-  Complex<T> beta;
-  std::vector<Matrix<T>> combiners;
-  Vector<T> case_weights;
+/// What a dual point holds for one block.
+template <class T>
+struct BlockDual {
+  /// lambda, per user.
+  Vector<T> sinr;
+  /// The plane under an extended target's objective.
   ComplexMatrix<T> root;
   T root_outside = 0;
 };
+
+/// A dual point of a problem, up to a scale. See DualPoint.
+template <class T>
+struct ReducedDual {
+  std::vector<BlockDual<T>> blocks;
+  /// nu, per limit.
+  Vector<T> prices;
+  /// Per case: Y, parameters x interests, and the weight pi.
+  std::vector<Matrix<T>> combiners;
+  Vector<T> case_weights;
+
+  /// Gives the multipliers the problem's sizes, and zeros. The plane stays as it is.
+  void clear_multipliers(const Problem<T>& problem) {
+    blocks.resize(problem.blocks.size());
+    for (Index s = 0; s < problem.block_count(); ++s) set_constant(blocks[s].sinr, problem.blocks[s].user_count(), 0);
+    set_constant(prices, problem.limit_count(), 0);
+  }
+};
+
+/// The price of each of a block's atoms: a user's is its multiplier, and the others' come from the limits' prices.
+template <class T>
+void write_atom_prices(Buffer<T>& atoms, const Block<T>& block, const T* sinr, const T* prices) {
+  set_zero(atoms, block.atom_count());
+  std::copy_n(sinr, block.user_count(), atoms.data());
+  for (const Term<T>& term : block.terms) atoms[term.atom] += term.weight * prices[term.limit];
+}
 
 }  // namespace crbeam::detail

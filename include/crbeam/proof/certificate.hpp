@@ -1,9 +1,9 @@
 // Turns any guess at a dual point into a feasible one, and so into a lower bound. No method's word is taken for it.
 #pragma once
 
+#include <crbeam/linalg/buffer.hpp>
 #include <crbeam/linalg/cholesky.hpp>
 #include <crbeam/linalg/hermitian_eigen.hpp>
-#include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/problem/plane.hpp>
 #include <crbeam/problem/problem.hpp>
 
@@ -24,93 +24,157 @@ struct DualValue {
   [[nodiscard]] T bound() const { return offset * best_scale() / 2; }
 };
 
+/// Checks the inequalities (2) of docs/methods.md, and raises the price of the total power until they hold.
 template <class T>
 class Certificate {
  public:
-  /// Raises the price of power until the point is feasible.
-  DualValue<T> certify(const ReducedProblem<T>& problem, ReducedDual<T>& dual) {
-    const T offset = write_plane(slope_, factor_, problem, dual);
-    const T cost = make_feasible(problem, dual);
-    // Outside the subspace B = mu - root_outside^2. It keeps a little room for the users' rounding that reaches there.
-    dual.root_outside = problem.outside() > 0 ? std::sqrt(dual.power) * (1 - 30000 * epsilon<T>) : 0;
-    return {offset + 2 * problem.outside() * dual.root_outside, cost};
+  /// For an objective of parameters or of a response.
+  DualValue<T> certify(const Problem<T>& problem, ReducedDual<T>& dual) {
+    if (problem.objective == Objective::parameters && !weigh_cases(dual.case_weights)) return {};
+    DualValue<T> value{0, make_feasible(problem, dual, true)};
+    for (Index t = 0; t < problem.case_count; ++t) {
+      value.offset += dual.case_weights(t) * linear_offset<T>(problem, dual.combiners[t]);
+      value.cost += dual.case_weights(t) * prior_offset<T>(problem, dual.combiners[t]);
+    }
+    for (Index s = 0; problem.objective == Objective::response && s < problem.block_count(); ++s) {
+      const Block<T>& block = problem.blocks[s];
+      BlockDual<T>& own = dual.blocks[s];
+      write_atom_prices(prices_, block, own.sinr.data(), dual.prices.data());
+      own.root_outside = block.outside > 0 ? std::sqrt(prices_[block.probe_count()]) * (1 - outside_room) : 0;
+      value.offset += 2 * (real_trace(own.root) + static_cast<T>(block.outside) * own.root_outside);
+    }
+    return value;
   }
 
-  /// The same for F = 0. A negative cost then shows that the constraints contradict each other.
-  T cost_without_objective(const ReducedProblem<T>& problem, ReducedDual<T>& dual) {
-    set_zero(slope_, problem.dimension(), problem.dimension());
-    return make_feasible(problem, dual);
+  /// With F = 0, the point shows that the supply limits must be at least this many times as large as they are.
+  T needed_supply(const Problem<T>& problem, ReducedDual<T>& dual) {
+    const T cost = make_feasible(problem, dual, false);
+    T supply = 0;
+    for (Index j = 0; j < problem.shared_limits; ++j) supply += problem.limits[j].is_supply ? dual.prices(j) : 0;
+    return 1 - cost / supply;
   }
 
  private:
-  /// Returns the cost, or infinity if no price was found.
-  T make_feasible(const ReducedProblem<T>& problem, ReducedDual<T>& dual) {
-    for (T& multiplier : entries(dual.multipliers)) multiplier = std::max(multiplier, T(0));
-    dual.power = std::max(dual.power, T(0));
-    assign(weights_, dual.multipliers);
-    scale_each(tail(weights_, problem.side_count()), problem.side_sign);
-    weighted_outer(priced_, problem.probes, weights_, 0, scratch_);
-    add_multiple(priced_, T(-1), slope_);
-    if (!all_finite(priced_)) return infinity<T>;
+  /// Outside the subspace B = price - root_outside^2. It keeps this room for the users' rounding that reaches there.
+  static constexpr T outside_room = 30000 * epsilon<T>;
+  /// The estimate of a rise is of first order, so a little more spares another try.
+  static constexpr T overshoot = T(1.02);
+  /// The least rise doubles at every try, so these take it from a rounding to far above the price itself.
+  static constexpr int max_tries = 60;
 
+  /// Makes the weights nonnegative, with a sum of one.
+  static bool weigh_cases(Vector<T>& weights) {
+    for (T& weight : entries(weights)) weight = std::max(weight, T(0));
+    const T total = sum(weights);
+    scale(weights, 1 / total);
+    return total > 0 && total < infinity<T>;
+  }
+
+  /// Returns sum_j nu_j b_j - sum_k lambda_k noise_k, or infinity if no price was found.
+  T make_feasible(const Problem<T>& problem, ReducedDual<T>& dual, bool has_plane) {
+    for (T& price : entries(dual.prices)) price = std::max(price, T(0));
+    T demand = 0;
+    for (Index s = 0; s < problem.block_count(); ++s) {
+      const Block<T>& block = problem.blocks[s];
+      for (T& multiplier : entries(dual.blocks[s].sinr)) multiplier = std::max(multiplier, T(0));
+      const Span<const Complex<T>> slope =
+          has_plane ? plane_.factor(problem, s, dual) : View<Complex<T>>(nullptr, block.dimension(), 0);
+      // A higher price keeps the blocks before this one feasible.
+      dual.prices(0) += find_rise(block, dual, dual.blocks[s], slope);
+      demand += dot(block.noise, dual.blocks[s].sinr);
+    }
+    T cost = -demand;
+    for (Index j = 0; j < problem.limit_count(); ++j) cost += dual.prices(j) * problem.limits[j].bound;
+    // Close to the least power the terms all but cancel.
+    cost += 4 * epsilon<T> * (sum(dual.prices) + demand);
+    return std::isfinite(cost) ? cost : infinity<T>;
+  }
+
+  /// How far the total power's price must rise for one block, where F = slope * slope^H.
+  T find_rise(const Block<T>& block, const ReducedDual<T>& dual, const BlockDual<T>& own, View<Complex<T>> slope) {
+    write_atom_prices(prices_, block, own.sinr.data(), dual.prices.data());
+    weighted_outer(priced_, block.probes, prices_.data(), scratch_);
+    add_product<Complex<T>>(priced_, -1, slope, slope, Adjoint::right);
+    if (!all_finite(priced_) || !all_finite(prices_)) return infinity<T>;
+    measure_rows(block, slope);
+
+    T rise = 0;
     // Rounding can swallow a rise, so the least one doubles at every try.
-    T least_rise = epsilon<T> * (dual.power > 0 ? dual.power : real_trace(slope_));
-    for (int attempt = 0; attempt < 60 && std::isfinite(dual.power); ++attempt, least_rise *= 2) {
-      const T rise = shortfall(problem, dual, least_rise);
-      if (rise == 0) {
-        const T demand = dot(problem.noise, dual.multipliers);
-        // Close to the least power these two all but cancel.
-        const T rounding = 4 * epsilon<T> * (dual.power + demand);
-        return dual.power + dot(problem.side_limit, tail(dual.multipliers, problem.side_count())) - demand + rounding;
-      }
-      dual.power += T(1.02) * rise + least_rise;
+    T least = epsilon<T> * std::max({dual.prices(0), largest(row_prices_), largest(row_losses_)});
+    for (int attempt = 0; attempt < max_tries && std::isfinite(rise); ++attempt, least *= 2) {
+      const T missing = shortfall(block, slope, rise, least);
+      if (missing == 0) return rise;
+      rise += overshoot * missing + least;
     }
     return infinity<T>;
   }
 
+  /// Per row: its cell's price, and what F and the floors take from B's diagonal.
+  void measure_rows(const Block<T>& block, View<Complex<T>> slope) {
+    row_prices_.resize(block.dimension());
+    set_zero(row_losses_, block.dimension());
+    for (Index g = 0; g < block.cell_count(); ++g) {
+      for (Index i = block.cell_starts[g]; i < block.cell_starts[g + 1]; ++i)
+        row_prices_[i] = prices_[block.probe_count() + g];
+    }
+    const auto add_loss = [this](View<Complex<T>> vector, T weight) {
+      for (Index i = 0; i < vector.size(); ++i) row_losses_[i] += weight * abs2(vector[i]);
+    };
+    for (Index j = 0; j < slope.cols(); ++j) add_loss(column(slope, j), 1);
+    for (Index c = block.user_count(); c < block.probe_count(); ++c) {
+      if (prices_[c] < 0) add_loss(column(block.probes, c), -prices_[c]);
+    }
+  }
+
   /// Zero if B and every B - c_k lambda_k g_k g_k^H are positive definite; else an estimate of the rise that they need.
-  T shortfall(const ReducedProblem<T>& problem, const ReducedDual<T>& dual, T least_rise) {
+  T shortfall(const Block<T>& block, View<Complex<T>> slope, T rise, T least) {
     assign(matrix_, priced_);
     for (Index i = 0; i < matrix_.rows(); ++i) {
       // Forming and factoring B errs by a few roundings of its diagonal's terms.
-      matrix_(i, i) +=
-          dual.power - 2 * epsilon<T> * (std::abs(priced_(i, i).real()) + slope_(i, i).real() + dual.power);
+      const T price = row_prices_[i] + rise;
+      matrix_(i, i) += price - 2 * epsilon<T> * (std::abs(priced_(i, i).real()) + row_losses_[i] + price);
     }
     if (!cholesky_.compute(matrix_)) {
       eigen_.compute(matrix_);
-      return std::max(-eigen_.values()(0), least_rise + std::numeric_limits<T>::min());
+      return std::max(-eigen_.values()(0), least + std::numeric_limits<T>::min());
     }
-    multiply(whitened_, cholesky_.invert(), problem.users());
-    adjoint_multiply(beams_, cholesky_.inverse(), whitened_);
-    adjoint_multiply(amplitudes_, problem.probes, beams_);
-    multiply(whitened_, slope_, beams_);
-    T rise = 0;
-    for (Index k = 0; k < problem.user_count(); ++k) {
-      const T deficit = -least_cost(problem, dual, k);
-      if (!(deficit <= 0)) rise = std::max(deficit, rise);
+    if (block.user_count() == 0) return 0;
+    multiply(scratch_, cholesky_.invert(), block.users());
+    adjoint_multiply(beams_, cholesky_.inverse(), scratch_);
+    adjoint_multiply(amplitudes_, block.probes, beams_);
+    adjoint_multiply(scratch_, slope, beams_);
+    T missing = 0;
+    for (Index k = 0; k < block.user_count(); ++k) {
+      const T deficit = -least_cost(block, k, rise);
+      if (!(deficit <= 0)) missing = std::max(deficit, missing);
     }
-    return rise;
+    return missing;
   }
 
   /// w^H (B - c_k lambda_k g_k g_k^H) w per unit of power, less its rounding, for the w along B^-1 g_k: no other beam
   /// can make it negative if this one does not. Summed term by term, lambda_k and c_k lambda_k never have to cancel.
-  [[nodiscard]] T least_cost(const ReducedProblem<T>& problem, const ReducedDual<T>& dual, Index user) const {
+  [[nodiscard]] T least_cost(const Block<T>& block, Index user, T rise) const {
     const Span<const Complex<T>> beam = column(beams_, user);
     const T power = squared_norm(beam);
-    T margin = dual.power * power - real_dot(beam, column(whitened_, user));
-    T terms = dual.power * power;
-    for (Index i = 0; i < beam.size(); ++i) terms += slope_(i, i).real() * abs2(beam[i]);
-    for (Index c = 0; c < weights_.size(); ++c) {
-      const T weight = c == user ? -weights_(c) / problem.min_sinr(c) : weights_(c);
+    T margin = -squared_norm(column(scratch_, user));
+    T terms = 0;
+    for (Index i = 0; i < beam.size(); ++i) {
+      margin += (row_prices_[i] + rise) * abs2(beam[i]);
+      terms += (row_prices_[i] + rise + row_losses_[i]) * abs2(beam[i]);
+    }
+    for (Index c = 0; c < block.probe_count(); ++c) {
+      const T weight = c == user ? -prices_[c] / block.min_sinr(c) : prices_[c];
       margin += weight * abs2(amplitudes_(c, user));
-      // The reduction has also rounded the probes themselves.
+      // The reduction has also rounded the probes themselves, by as much as its mirrors' norms err.
       terms += std::abs(weight) * std::sqrt(abs2(amplitudes_(c, user)) * power);
     }
-    return (margin - 2 * epsilon<T> * terms) / power;
+    return (margin - 8 * epsilon<T> * terms) / power;
   }
 
-  Vector<T> weights_;
-  ComplexMatrix<T> factor_, slope_, scratch_, priced_, matrix_, whitened_, beams_, amplitudes_;
+  Plane<T> plane_;
+  Buffer<T> prices_, row_prices_, row_losses_;
+  Buffer<Complex<T>> priced_, scratch_, beams_, amplitudes_;
+  ComplexMatrix<T> matrix_;
   Cholesky<T> cholesky_;
   HermitianEigen<T> eigen_;
 };

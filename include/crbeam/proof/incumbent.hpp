@@ -2,15 +2,16 @@
 #pragma once
 
 #include <crbeam/design/options.hpp>
-#include <crbeam/linalg/cholesky.hpp>
-#include <crbeam/linalg/hermitian_eigen.hpp>
-#include <crbeam/linalg/linear_algebra.hpp>
-#include <crbeam/model/fisher.hpp>
+#include <crbeam/linalg/buffer.hpp>
+#include <crbeam/problem/evaluation.hpp>
 #include <crbeam/problem/problem.hpp>
 #include <crbeam/proof/certificate.hpp>
+#include <crbeam/proof/probing_beams.hpp>
 #include <crbeam/proof/repair.hpp>
+#include <crbeam/proof/single_stream.hpp>
 
 #include <algorithm>
+#include <cmath>
 
 namespace crbeam::detail {
 
@@ -25,13 +26,25 @@ class Incumbent {
     Method method = Method::automatic;
   };
 
-  void reset(T tolerance) {
+  /// A checked proof that no beams meet the constraints.
+  struct Refutation {
+    bool exists = false;
+    ReducedDual<T> dual;
+    /// The supply limits must grow by at least this factor.
+    T factor = 0;
+    Method method = Method::automatic;
+  };
+
+  void reset(const Problem<T>& problem, T tolerance) {
     tolerance_ = tolerance;
-    best_.exists = too_many_streams_.exists = false;
+    best_.exists = too_many_streams_.exists = refutation_.exists = false;
     best_.value = too_many_streams_.value = infinity<T>;
+    refutation_.factor = 0;
     dual_value_ = {};
+    dual_bound_ = 0;
+    shares_.resize(0);
     takes_faint_columns_ = false;
-    theorem_bound_ = 0;
+    theorem_bound_ = single_stream_bound(problem);
   }
 
   /// The method that the next offers come from.
@@ -44,43 +57,37 @@ class Incumbent {
   [[nodiscard]] const Entry& best() const { return best_; }
   /// The best of the offers that need more streams than the caller allows.
   [[nodiscard]] const Entry& too_many_streams() const { return too_many_streams_; }
+  [[nodiscard]] bool has_beams() const { return best_.exists || too_many_streams_.exists; }
+  [[nodiscard]] const Refutation& refutation() const { return refutation_; }
+
+  /// The point behind `dual_bound`, if that is positive.
   [[nodiscard]] const ReducedDual<T>& dual() const { return dual_; }
   [[nodiscard]] const DualValue<T>& dual_value() const { return dual_value_; }
-  [[nodiscard]] T bound() const { return std::max(dual_value_.bound(), theorem_bound_); }
+  /// On the relaxation, and so on any number of streams.
+  [[nodiscard]] T dual_bound() const { return dual_bound_; }
+  /// On the streams that are allowed.
+  [[nodiscard]] T bound() const { return std::max(dual_bound_, theorem_bound_); }
 
   [[nodiscard]] bool is_optimal() const { return closes(best_.value, bound()); }
-
   [[nodiscard]] bool needs_fewer_streams() const { return too_many_streams_.value < best_.value && !is_optimal(); }
 
   /// Whether some beams reach the dual bound. They leave half the tolerance for the cut to fewer streams.
   [[nodiscard]] bool solves_relaxation() const {
-    return closes(best_.value, dual_value_.bound()) ||
-           closes(too_many_streams_.value * (1 + tolerance_ / 2), dual_value_.bound());
+    return closes(best_.value, dual_bound_) || closes(too_many_streams_.value * (1 + tolerance_ / 2), dual_bound_);
   }
 
-  /// The objective; infinity where the beams do not identify the parameters.
-  T evaluate(const ReducedProblem<T>& problem, const ReducedBeams<T>& beams) {
-    if (problem.objective == Objective::angle) {
-      adjoint_multiply(product_, beams.columns, problem.sensing);
-      return 1 / problem.angle.of(product_, problem.rounding);
-    }
-    if (problem.objective == Objective::response) {
-      set_adjoint(product_, beams.columns);
-      if (!cholesky_.compute_from_factor(product_)) return infinity<T>;
-      return squared_norm(cholesky_.invert()) + (problem.outside() > 0 ? problem.outside() / beams.outside_power : 0);
-    }
-    T worst = 0;
-    for (const auto& model : problem.models) worst = std::max(worst, weighted_inverse_fisher(model, beams.columns));
-    return worst;
-  }
+  [[nodiscard]] Evaluation<T>& evaluation() { return evaluation_; }
 
   /// Repairs the beams in place and keeps them if they are the best. Returns their value, or NaN if they stay
   /// infeasible.
-  T offer(const ReducedProblem<T>& problem, ReducedBeams<T>& beams, Fit fit = Fit::loose) {
-    if (!repair_.run(problem, beams, fit)) return not_a_number<T>;
-    const T value = evaluate(problem, beams);
-    Entry& entry = beams.columns.cols() <= problem.max_streams ? best_ : too_many_streams_;
-    const bool is_settled = &entry == &best_ && is_optimal() && method_ != best_.method;
+  T offer(const Problem<T>& problem, ReducedBeams<T>& beams, Fit fit = Fit::loose) {
+    if (!repair_.run(problem, beams, fit, shares_)) return not_a_number<T>;
+    const T value = evaluation_.value(problem, beams);
+    bool fits = true;
+    for (Index s = 0; s < problem.block_count(); ++s)
+      fits = fits && beams[s].columns.cols() <= problem.blocks[s].max_streams;
+    Entry& entry = fits ? best_ : too_many_streams_;
+    const bool is_settled = fits && is_optimal() && method_ != best_.method;
     if (!is_settled && (!entry.exists || value < entry.value)) {
       entry.exists = true;
       entry.beams = beams;
@@ -90,71 +97,83 @@ class Incumbent {
     return value;
   }
 
-  /// Offers the users' beams with as few columns of the probing covariance as it takes to reach the bound.
-  void offer(const ReducedProblem<T>& problem, const ReducedBeams<T>& users, const ComplexMatrix<T>& probing, Fit fit) {
-    const T typical = users.outside_power > 0 ? users.outside_power : 1 / static_cast<T>(problem.antennas());
-    const T total = real_trace(probing);
-    bool decomposed = false;
-    Index offered = -1;
-    for (const T floor : {T(1e-3), T(1e-6), T(1e-9), T(1e-13)}) {
-      if (offered >= 0 && !takes_faint_columns_) return;
-      if (!decomposed && total > floor * typical) {
-        eigen_.compute(probing);
-        decomposed = true;
-      }
-      const Index count = decomposed ? eigen_.count_above(floor * typical) : 0;
-      while (offered < count) {
-        // One angle never needs more than two columns, and one is often enough.
-        offered = offered >= 0 && count <= 2 ? offered + 1 : count;
-        trial_.columns.resize(problem.dimension(), problem.user_count() + offered);
-        copy_into(trial_.columns, users.columns);
-        eigen_.write_components(columns(trial_.columns, problem.user_count(), offered));
-        trial_.outside_power = users.outside_power;
-        offer(problem, trial_, fit);
-        if (solves_relaxation()) return;
-      }
+  /// Offers the users' beams with as few probing beams as it takes to reach the bound. The columns after the users' are
+  /// any factor of the probing covariance.
+  void offer_trimmed(const Problem<T>& problem, const ReducedBeams<T>& beams, Fit fit) {
+    probing_.begin(problem, beams);
+    while (probing_.write_next(problem, beams, takes_faint_columns_, trial_)) {
+      const T value = offer(problem, trial_, fit);
+      if (problem.is_one_angle && std::isinf(value)) offer_with_faint_echo(problem, fit);
+      if (solves_relaxation()) return;
     }
   }
 
   /// Makes the point feasible in place and keeps it if its bound is the best.
-  void offer(const ReducedProblem<T>& problem, ReducedDual<T>& dual) {
+  void offer(const Problem<T>& problem, ReducedDual<T>& dual) {
+    if (problem.objective == Objective::power) return keep(dual, {}, certificate_.needed_supply(problem, dual));
     const DualValue<T> value = certificate_.certify(problem, dual);
-    if (!(value.bound() > dual_value_.bound())) return;
-    dual_value_ = value;
-    dual_ = dual;
+    keep(dual, value, value.bound());
   }
 
-  /// A bound that holds by a theorem, and only for the streams allowed.
-  void offer_theorem_bound(T bound) { theorem_bound_ = bound; }
+  /// Makes the multipliers feasible without the objective, in place. Returns the factor by which they show that the
+  /// supply limits must grow, and keeps them if that is the largest so far, and above one.
+  T offer_refutation(const Problem<T>& problem, ReducedDual<T>& dual) {
+    const T factor = certificate_.needed_supply(problem, dual);
+    if (factor > std::max(refutation_.factor, T(1))) {
+      refutation_.exists = true;
+      refutation_.dual = dual;
+      refutation_.factor = factor;
+      refutation_.method = method_;
+    }
+    return factor;
+  }
 
-  /// Returns the factor by which the multipliers show the budget and the antennas' limits to be too small, and keeps
-  /// them as the dual point. NaN if they show no such thing.
-  T offer_refutation(const ReducedProblem<T>& problem, ReducedDual<T>& dual) {
-    const T cost = certificate_.cost_without_objective(problem, dual);
-    if (!(cost < 0)) return not_a_number<T>;
-    dual_ = dual;
-    const T supply = dual.power + dot(head(problem.side_limit, problem.antenna_limits),
-                                      tail(dual.multipliers, problem.side_count()));
-    return 1 - cost / supply;
+  /// What a method knows of the least factor, beyond the proof: that it is this, or that there is none.
+  void raise_needed_factor(T factor) {
+    if (refutation_.exists) refutation_.factor = std::max(refutation_.factor, factor);
   }
 
  private:
+  /// The infimum may leave the target in an exact null, where the CRB is infinite. A share of the tolerance in power
+  /// along a comes as close to it as is needed.
+  void offer_with_faint_echo(const Problem<T>& problem, Fit fit) {
+    const Buffer<Complex<T>> dark = trial_[0].columns;
+    for (const T share : {T(1e-2), T(1e-4), T(1e-5)}) {
+      const Span<Complex<T>> lit = trial_[0].columns.resize(dark.rows(), dark.cols() + 1);
+      copy_into(lit, dark);
+      set_multiple(column(lit, dark.cols()), std::sqrt(share * tolerance_), column(problem.blocks[0].cases[0].tx, 0));
+      offer(problem, trial_, fit);
+      if (solves_relaxation()) return;
+    }
+  }
+
+  void keep(const ReducedDual<T>& dual, const DualValue<T>& value, T bound) {
+    if (!(bound > dual_bound_)) return;
+    dual_value_ = value;
+    dual_bound_ = bound;
+    dual_ = dual;
+    assign(shares_, dual.prices);
+    scale(shares_, 1 / (value.is_useful() ? value.cost : bound * dual.prices(0)));
+  }
+
   [[nodiscard]] bool closes(T value, T bound) const { return value < infinity<T> && bound >= value * (1 - tolerance_); }
 
   T tolerance_ = 0;
   Method method_ = Method::automatic;
   bool takes_faint_columns_ = false;
   Entry best_, too_many_streams_;
+  Refutation refutation_;
   ReducedDual<T> dual_;
   DualValue<T> dual_value_;
-  T theorem_bound_ = 0;
+  T dual_bound_ = 0, theorem_bound_ = 0;
+  /// The best dual point's prices, relative to its bound.
+  Buffer<T> shares_;
 
   Repair<T> repair_;
   Certificate<T> certificate_;
+  Evaluation<T> evaluation_;
+  ProbingBeams<T> probing_;
   ReducedBeams<T> trial_;
-  ComplexMatrix<T> product_;
-  Cholesky<T> cholesky_;
-  HermitianEigen<T> eigen_;
 };
 
 }  // namespace crbeam::detail

@@ -1,9 +1,10 @@
 // Moves beams that nearly meet the constraints onto them.
 #pragma once
 
-#include <crbeam/linalg/linear_algebra.hpp>
-#include <crbeam/linalg/lu.hpp>
+#include <crbeam/linalg/buffer.hpp>
 #include <crbeam/problem/problem.hpp>
+#include <crbeam/proof/block_constraints.hpp>
+#include <crbeam/proof/least_change.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -11,175 +12,166 @@
 
 namespace crbeam::detail {
 
-/// `tight` also pulls to equality the constraints that bind at the optimum: the SINRs, the power, and any other that
-/// all but binds. Room left in one of those would cost the CRB to first order.
+/// `tight` also pulls to equality the constraints that bind at the optimum: the SINRs, and each limit whose price
+/// outweighs its slack. Room left in one of those would cost the objective to first order.
 /// `bare` leaves no room for rounding the beams to the caller's scalar, for a budget that has none to give.
 enum class Fit { loose, tight, bare };
 
-/// Gauss-Newton steps: the smallest change of the beams that meets the linearised constraints. Adjusting only the
-/// powers would not do, for when interference outweighs noise their linear system is all but singular.
+/// Gauss-Newton steps of least norm. Adjusting only the powers would not do, for when interference outweighs noise
+/// their linear system is all but singular.
 template <class T>
 class Repair {
  public:
-  /// Returns whether every constraint now holds. The beams then spend all the power that they may.
-  bool run(const ReducedProblem<T>& problem, ReducedBeams<T>& beams, Fit fit) {
-    const T accuracy = std::pow(epsilon<T>, T(0.7));
-    has_outside_ = problem.outside() > 0;
-    fit_ = fit;
-    T violation = measure(problem, beams);
+  /// Returns whether every constraint now holds. The beams then spend all the power that they may, unless that is the
+  /// objective. `shares` are the limits' prices relative to the objective, and may be empty.
+  bool run(const Problem<T>& problem, ReducedBeams<T>& beams, Fit fit, View<T> shares = {nullptr, 0}) {
+    const T accuracy = std::pow(epsilon<T>, T(0.7));  // Well inside the promised 1e-9, and well above rounding.
+    T violation = measure(problem, beams, fit, shares);
     bool must_move = excess_ > accuracy;
     for (int step = 0; step < max_steps && (must_move || violation > accuracy); ++step) {
-      if (!move(problem, beams.columns)) return false;
+      if (!move(problem, beams)) return false;
       const T previous = violation;
-      violation = measure(problem, beams);
+      violation = measure(problem, beams, fit, shares);
       if (violation > previous / 2 && violation < 10 * accuracy) break;  // Only rounding is left.
       must_move = false;
     }
     if (!(violation < 10 * accuracy)) return false;
-    fill_budget(problem, beams);
+    if (has_outside(problem)) {
+      fill_outside(problem, beams);
+    } else if (problem.objective != Objective::power) {
+      fill_limits(problem, beams);
+    }
     return true;
   }
 
  private:
-  /// Finds each constraint's slack, the last being the power's. Returns the largest relative violation.
-  T measure(const ReducedProblem<T>& problem, const ReducedBeams<T>& beams) {
-    const Index users = problem.user_count();
-    const Index probes = problem.probes.cols();
-    const T power = squared_norm(beams.columns);
+  /// Far from the constraints a step only halves the distance, and this many cover any that is worth the repair.
+  static constexpr int max_steps = 30;
+
+  static bool has_outside(const Problem<T>& problem) {
+    return std::any_of(problem.blocks.begin(), problem.blocks.end(), [](const Block<T>& b) { return b.outside > 0; });
+  }
+
+  /// Finds each constraint's slack. Returns the largest relative violation.
+  T measure(const Problem<T>& problem, const ReducedBeams<T>& beams, Fit fit, View<T> shares) {
+    const T rounding = fit == Fit::bare ? epsilon<T> : problem.rounding;
     T violation = 0;
-    slack_.resize(probes + 1);
-    level_.resize(probes + 1);
-    // Row c of the amplitudes becomes the gradient of constraint c, halved: probe c times that row.
-    adjoint_multiply(gradients_, problem.probes, beams.columns);
-    for (Index k = 0; k < users; ++k) {
-      const Complex<T> signal = gradients_(k, k);
-      gradients_(k, k) = 0;
-      const T interference = row_squared_norm(gradients_, k);
-      level_(k) = interference + problem.noise(k);
-      // Lifting the beams to the antennas rounds them, which a deep null feels. The aim is twice that far inside.
-      const T amplitude = std::sqrt(interference) + std::sqrt(abs2(signal)) / problem.min_sinr(k);
-      const T unit = fit_ == Fit::bare ? epsilon<T> : problem.rounding;
-      const T rounding = unit * (amplitude * std::sqrt(power) + 2 * unit);
-      slack_(k) = abs2(signal) / problem.min_sinr(k) - level_(k) - 2 * rounding;
-      violation = std::max(violation, (-slack_(k) - rounding) / level_(k));
-      scale_row(gradients_, k, -1);
-      gradients_(k, k) = signal / problem.min_sinr(k);
+    set_zero(loads_, problem.limit_count());
+    set_zero(roundings_, problem.limit_count());
+    set_zero(reserved_, problem.limit_count());
+    blocks_.resize(problem.blocks.size());
+    for (Index s = 0; s < problem.block_count(); ++s) {
+      const Block<T>& block = problem.blocks[s];
+      violation = std::max(
+          violation, blocks_[s].measure(block, beams[s].columns, rounding, loads_.data(), roundings_.data(), scratch_));
+      if (block.outside > 0) add_cell_load(block, static_cast<T>(block.outside) * beams[s].outside_power, reserved_);
     }
-    for (Index j = 0; j < problem.side_count(); ++j) {
-      level_(users + j) = std::abs(problem.side_limit(j));
-      slack_(users + j) = problem.side_limit(j) - problem.side_sign(j) * row_squared_norm(gradients_, users + j);
-      scale_row(gradients_, users + j, -problem.side_sign(j));
-    }
-    level_(probes) = 1;
-    slack_(probes) = 1 - power;
 
     excess_ = 0;
-    is_pinned_.resize(probes + 1);
-    for (Index c = 0; c <= probes; ++c) {
-      if (c >= users) violation = std::max(violation, -slack_(c) / level_(c));
-      const bool always_binds = c < users || (c == probes && problem.antenna_limits == 0);
-      is_pinned_[c] =
-          fit_ == Fit::tight && !(c == probes && has_outside_) && (always_binds || slack_(c) < T(1e-4) * level_(c));
-      if (is_pinned_[c]) excess_ = std::max(excess_, slack_(c) / level_(c));
+    change_.constraints.clear();
+    change_.constraints.reserve(problem.limit_count() + problem.block_count() * problem.blocks[0].user_count());
+    const auto add = [&](T slack, T level, bool binds_at_optimum) {
+      const bool is_pinned = fit == Fit::tight && binds_at_optimum;
+      change_.constraints.push_back({slack, level, is_pinned, false});
+      if (is_pinned) excess_ = std::max(excess_, slack / level);
+    };
+    const auto add_limit = [&](Index j) {
+      if (j == 0 && problem.is_total_implied) return add(1, 1, false);
+      const T slack = problem.limits[j].bound - loads_[j] - 2 * roundings_[j];
+      violation = std::isfinite(slack) ? std::max(violation, -slack - roundings_[j]) : infinity<T>;
+      // The directions outside the subspace take up whatever is left.
+      add(slack, 1, reserved_[j] == 0 && (problem.has_side_limits() ? j < shares.size() && shares[j] > slack : true));
+    };
+    for (Index s = 0; s < problem.block_count(); ++s) {
+      const Block<T>& block = problem.blocks[s];
+      for (Index k = 0; k < block.user_count(); ++k) add(blocks_[s].slacks[k], blocks_[s].levels[k], true);
+      for (Index j = 0; j < block.own_limits; ++j) add_limit(block.first_own_limit + j);
     }
-    return all_finite(slack_) ? violation : infinity<T>;
+    for (Index j = 0; j < problem.shared_limits; ++j) add_limit(j);
+    return violation;
   }
 
-  bool move(const ReducedProblem<T>& problem, ComplexMatrix<T>& beams) {
-    // The antennas' limits can add up to the budget, which makes their gradients dependent.
-    damping_ = problem.antenna_limits > 0 ? 30 * epsilon<T> : 0;
-    form_gram(problem, beams);
-    if (!find_multipliers()) return false;
-    const Index probes = problem.probes.cols();
-    for (Index c = 0; c < probes; ++c) scale_row(gradients_, c, multipliers_(c));
-    multiply(change_, problem.probes, gradients_);
-    scale(beams, 1 - multipliers_(probes));
-    add_multiple(beams, T(1), change_);
-    return true;
-  }
-
-  /// The inner products of the constraints' gradients.
-  void form_gram(const ReducedProblem<T>& problem, const ComplexMatrix<T>& beams) {
-    const Index probes = problem.probes.cols();
-    adjoint_multiply(probe_products_, problem.probes, problem.probes);
-    multiply_adjoint(row_products_, gradients_, gradients_);
-    gram_.resize(probes + 1, probes + 1);
-    for (Index j = 0; j < probes; ++j) {
-      for (Index i = 0; i < probes; ++i) gram_(i, j) = real_product(probe_products_(i, j), row_products_(i, j));
-      // Each constraint is quadratic, so its gradient along the beams is its value.
-      const Index side = j - problem.user_count();
-      gram_(j, probes) = gram_(probes, j) = (side < 0 ? -problem.noise(j) : problem.side_limit(side)) - slack_(j);
+  bool move(const Problem<T>& problem, ReducedBeams<T>& beams) {
+    change_.grams.resize(problem.blocks.size());
+    for (Index s = 0; s < problem.block_count(); ++s) {
+      blocks_[s].write_gram(change_.grams[s], problem, problem.blocks[s], beams[s].columns, scratch_);
     }
-    gram_(probes, probes) = squared_norm(beams);
-  }
-
-  /// Multipliers y >= 0 with 2 gram y + slack >= 0 and complementary to it, by pivoting on which constraints bind.
-  bool find_multipliers() {
-    const Index count = slack_.size();
-    binds_.resize(count);
-    for (Index c = 0; c < count; ++c) binds_[c] = is_pinned_[c] || slack_(c) < 0;
-    for (Index round = 0; round < 10 + 3 * count; ++round) {
-      if (!solve_binding()) return false;
-
-      bool settled = true;
-      // Switching all at once is fast but can cycle; switching only the first cannot.
-      for (Index c = 0; c < count && (settled || round < 10); ++c) {
-        if (is_pinned_[c]) continue;
-        const T left = slack_(c) + 2 * dot(column(gram_, c), multipliers_);
-        if (binds_[c] ? multipliers_(c) >= 0 : left >= -100 * epsilon<T> * level_(c)) continue;
-        binds_[c] = !binds_[c];
-        settled = false;
-      }
-      if (settled) break;
+    if (!change_.solve(problem)) return false;
+    const T* own = change_.multipliers().data();
+    limit_multipliers_.resize(problem.limit_count());
+    copy_into(limit_multipliers_, tail(change_.multipliers(), problem.shared_limits));
+    for (Index s = 0; s < problem.block_count(); own += own_count(problem.blocks[s++])) {
+      const Block<T>& block = problem.blocks[s];
+      std::copy_n(own + block.user_count(), block.own_limits, limit_multipliers_.data() + block.first_own_limit);
+      blocks_[s].descend(block, beams[s].columns, own, limit_multipliers_.data(), scratch_);
     }
     return true;
-  }
-
-  bool solve_binding() {
-    const Index count = slack_.size();
-    lu_.reset(count);
-    const Span<T> system = lu_.matrix();
-    set_constant(multipliers_, count, 0);
-    for (Index j = 0; j < count; ++j) {
-      system(j, j) = 1;
-      if (!binds_[j]) continue;
-      for (Index i = 0; i < count; ++i) system(i, j) = binds_[i] ? gram_(i, j) : 0;
-      system(j, j) *= 1 + damping_;
-      lu_.scales()[j] = 1 / std::sqrt(gram_(j, j));
-      multipliers_(j) = -slack_(j) / 2;
-    }
-    lu_.factor();
-    lu_.solve_in_place(multipliers_);
-    return all_finite(multipliers_);
   }
 
   /// Scaling all beams up raises every SINR and gain, and lowers every CRB.
-  void fill_budget(const ReducedProblem<T>& problem, ReducedBeams<T>& beams) const {
-    if (has_outside_) {
-      beams.outside_power = std::max(slack_(slack_.size() - 1), T(0)) / problem.outside();
-      return;
+  void fill_limits(const Problem<T>& problem, ReducedBeams<T>& beams) const {
+    T load = 0;
+    for (Index j = 0; j < problem.limit_count(); ++j) {
+      if (problem.limits[j].bound > 0) load = std::max(load, loads_[j] + roundings_[j]);
     }
-    T load = 1 - slack_(slack_.size() - 1);
-    for (Index i = 0; i < problem.antenna_limits; ++i) {
-      load = std::max(load, 1 - slack_(problem.user_count() + i) / problem.side_limit(i));
-    }
-    if (!(load > 0)) return;
-    scale(beams.columns, 1 / std::sqrt(load));
+    for (Index s = 0; s < problem.block_count() && load > 0; ++s) scale(beams[s].columns, 1 / std::sqrt(load));
   }
 
-  static constexpr int max_steps = 30;
+  /// For a block of one cell.
+  static void add_cell_load(const Block<T>& block, T power, Buffer<T>& loads) {
+    for (const Term<T>& term : block.terms) {
+      if (term.atom == block.probe_count()) loads[term.limit] += term.weight * power;
+    }
+  }
 
-  Vector<T> slack_, level_, multipliers_;
+  /// The powers outside the subspaces keep their proportions, and grow or shrink together until a limit is full. A
+  /// block stops early at its own limit.
+  void fill_outside(const Problem<T>& problem, ReducedBeams<T>& beams) {
+    const auto room = [&](Index j) { return std::max(1 - loads_[j] - roundings_[j], T(0)); };
+    set_zero(ceilings_, problem.block_count());
+    for (Index s = 0; s < problem.block_count(); ++s) {
+      const Block<T>& block = problem.blocks[s];
+      if (block.outside == 0) continue;
+      if (!(beams[s].outside_power > 0)) beams[s].outside_power = 1;
+      ceilings_[s] = infinity<T>;
+      for (const Term<T>& term : block.terms) {
+        if (term.atom != block.probe_count() || problem.limits[term.limit].block == every_block) continue;
+        ceilings_[s] = std::min(ceilings_[s], room(term.limit) / term.weight / static_cast<T>(block.outside));
+      }
+    }
+    // Each pass holds the blocks that have reached their ceilings, and shares the rest among the others.
+    for (bool has_hit_ceiling = true; has_hit_ceiling;) {
+      set_zero(reserved_, problem.limit_count());
+      set_zero(growing_, problem.limit_count());
+      for (Index s = 0; s < problem.block_count(); ++s) {
+        const T power = std::min(beams[s].outside_power, ceilings_[s]) * static_cast<T>(problem.blocks[s].outside);
+        if (power > 0)
+          add_cell_load(problem.blocks[s], power, beams[s].outside_power < ceilings_[s] ? growing_ : reserved_);
+      }
+      T factor = infinity<T>;
+      T shrink = 1;
+      for (Index j = 0; j < problem.shared_limits; ++j) {
+        if (growing_[j] > 0) factor = std::min(factor, (room(j) - reserved_[j]) / growing_[j]);
+        if (reserved_[j] + growing_[j] > room(j)) shrink = std::min(shrink, room(j) / (reserved_[j] + growing_[j]));
+      }
+      has_hit_ceiling = false;
+      for (Index s = 0; s < problem.block_count(); ++s) {
+        T& power = beams[s].outside_power;
+        const bool grows = shrink == 1 && power < ceilings_[s];
+        power = std::min(power * (grows ? factor : 1), ceilings_[s]) * shrink;
+        has_hit_ceiling = has_hit_ceiling || (grows && power == ceilings_[s]);
+      }
+    }
+  }
+
+  std::vector<BlockConstraints<T>> blocks_;
+  typename BlockConstraints<T>::Scratch scratch_;
+  LeastChange<T> change_;
+  /// Per limit: its load, how far rounding may move that, and the load of the directions outside the subspaces.
+  Buffer<T> loads_, roundings_, reserved_;
+  Buffer<T> limit_multipliers_, growing_, ceilings_;
   /// The largest relative slack of a pinned constraint.
   T excess_ = 0;
-  T damping_ = 0;
-  /// Whether directions outside the subspace take whatever power is left.
-  bool has_outside_ = false;
-  Fit fit_ = Fit::loose;
-  std::vector<char> is_pinned_, binds_;
-  ComplexMatrix<T> gradients_, probe_products_, row_products_, change_;
-  Matrix<T> gram_;
-  ScaledLu<T> lu_;
 };
 
 }  // namespace crbeam::detail

@@ -1,72 +1,94 @@
-// One whole solve in the working precision: validate, search, report.
+// One whole solve in the working precision: validate, build the problem, try methods, lift and check.
 #pragma once
 
-#include <crbeam/core/error.hpp>
 #include <crbeam/design/design.hpp>
-#include <crbeam/design/detail/precision.hpp>
 #include <crbeam/design/detail/report.hpp>
 #include <crbeam/design/detail/search.hpp>
+#include <crbeam/design/detail/validate_options.hpp>
 #include <crbeam/design/options.hpp>
-#include <crbeam/model/limits.hpp>
-#include <crbeam/model/validate.hpp>
+#include <crbeam/methods/least_power/least_power.hpp>
+#include <crbeam/model/limit_list.hpp>
+#include <crbeam/model/scene.hpp>
+#include <crbeam/problem/builder.hpp>
 
-#include <cmath>
+#include <algorithm>
+#include <vector>
 
 namespace crbeam::detail {
-
-/// A finer gap would be rounding.
-template <class T>
-inline constexpr T finest_tolerance = static_cast<T>(100 * epsilon<Working<T>>);
-
-template <class T>
-void validate(const Downlink<T>& link, const Radar<T>& radar, const Target<T>& target, const Options<T>& options) {
-  validate(link, radar);
-  validate_target(target, radar);
-  require_nonnegative(options.min_target_gain, "options.min_target_gain");
-  const ComplexMatrix<T>& directions = options.gain_directions;
-  require(directions.cols() <= max_gain_directions, "options.gain_directions has ", directions.cols(),
-          " columns; the limit is ", max_gain_directions);
-  validate_beams(directions, radar.tx.size(), "options.gain_directions");
-  for (Index j = 0; j < directions.cols(); ++j) {
-    require(squared_norm(column(directions, j)) > 0, "column ", j,
-            " of options.gain_directions is zero; it must be a direction");
-  }
-  require(options.tolerance >= finest_tolerance<T> && options.tolerance < 1, "options.tolerance is ", options.tolerance,
-          "; it must be below 1, and at least ", finest_tolerance<T>);
-  require(options.max_iterations >= 0, "options.max_iterations is ", options.max_iterations,
-          "; it must not be negative");
-  require(options.time_limit >= 0, "options.time_limit is ", options.time_limit, "; it must not be negative");
-  require(options.method != Method::least_power && options.method != Method::baseline, "options.method is ",
-          to_string(options.method), "; that only names the source of a result");
-  const bool is_whole_space = link.antenna_power_limit.is_set() || options.method == Method::full_sdp;
-  require(!is_whole_space || radar.tx.size() <= max_unreduced_antennas, "radar.tx has ", radar.tx.size(),
-          " elements; with antenna limits or Method::full_sdp the limit is ", max_unreduced_antennas);
-}
 
 template <class T>
 class Engine {
  public:
   /// `rounding` is the precision that the beams will be returned in.
-  explicit Engine(T rounding) : search_(rounding) {}
+  explicit Engine(T rounding) : rounding_(rounding) {}
 
   /// Leaves `design` as it was if it throws.
-  void solve(Design<T>& design, const Downlink<T>& link, const Radar<T>& radar, const Target<T>& target,
-             const Options<T>& options);
+  void solve(Design<T>& design, const Scene<T>& scene, const Options<T>& options);
 
   void forget() { search_.forget(); }
 
  private:
+  /// Uplink powers up to this cost the basis no digits that matter, whatever its order.
+  static constexpr T harmless_uplink = T(1e4);
+  /// The first basis takes the SINR targets for the uplink powers. It serves while those stay within this factor.
+  static constexpr T foreseen_excess = 30;
+
+  /// Keeps the uplink powers for the next basis if they outgrow the first, as those of nearly collinear users do.
+  bool needs_grading();
+
+  T rounding_;
+  LimitList<T> limits_;
+  Builder<T> builder_;
+  Problem<T> problem_;
+  LeastPower<T> least_power_;
+  /// Per block; empty unless the basis is graded by them.
+  std::vector<Vector<T>> uplinks_;
   Search<T> search_;
   Report<T> report_;
 };
 
 // Defined outside the class so that an extern template declaration can spare a translation unit all the solvers.
+
 template <class T>
-void Engine<T>::solve(Design<T>& design, const Downlink<T>& link, const Radar<T>& radar, const Target<T>& target,
-                      const Options<T>& options) {
-  validate(link, radar, target, options);
-  search_.run(link, radar, target, options);
-  report_.write(design, search_, link, radar, target);
+void Engine<T>::solve(Design<T>& design, const Scene<T>& scene, const Options<T>& options) {
+  const Allowance allowance(options.max_iterations, options.time_limit);
+  validate(scene, options);
+  limits_.assign(scene, options.min_target_gain, options.gain_directions);
+  const auto build = [&](bool is_graded) {
+    builder_.build(
+        problem_, scene, limits_,
+        {options.allow_probing, options.method == Method::full_sdp, rounding_, is_graded ? &uplinks_ : nullptr});
+  };
+  // Users who were nearly collinear a moment ago still are.
+  build(search_.is_warm() && static_cast<Index>(uplinks_.size()) == scene.carrier_count());
+  search_.begin(problem_, options, allowance);
+  if (!search_.resume(problem_)) {
+    least_power_.solve(problem_);
+    if (needs_grading()) {
+      build(true);
+      search_.begin(problem_, options, search_.allowance());
+      least_power_.solve(problem_, LeastPower<T>::Accuracy::full);
+    }
+    search_.solve(problem_, least_power_);
+  }
+  search_.finish(problem_, least_power_);
+  report_.write(design, {scene, options, limits_, problem_}, search_.incumbent(), search_.allowance());
+}
+
+template <class T>
+bool Engine<T>::needs_grading() {
+  bool is_steep = false;
+  for (Index s = 0; s < problem_.block_count(); ++s) {
+    const Block<T>& block = problem_.blocks[s];
+    const Vector<T>& uplink = least_power_.block(s).multipliers();
+    for (Index k = 0; k < block.user_count() && !block.is_whole && all_finite(uplink); ++k) {
+      is_steep = is_steep || uplink(k) > std::max(harmless_uplink, foreseen_excess * block.min_sinr(k));
+    }
+  }
+  uplinks_.resize(is_steep ? problem_.blocks.size() : 0);
+  for (std::size_t s = 0; s < uplinks_.size(); ++s)
+    uplinks_[s] = least_power_.block(static_cast<Index>(s)).multipliers();
+  return is_steep;
 }
 
 }  // namespace crbeam::detail

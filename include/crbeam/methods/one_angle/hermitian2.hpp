@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace crbeam::detail {
 
@@ -48,6 +49,15 @@ struct Hermitian2 {
   /// The same quadratic form over a and f + shift * a.
   [[nodiscard]] Hermitian2 sheared(Complex<T> shift) const {
     return {aa, ff + 2 * real_product(af, shift) + aa * abs2(shift), af + aa * shift};
+  }
+
+  /// [first second] *= L, where L L^H is this matrix.
+  void multiply_by_factor(Span<Complex<T>> first, Span<Complex<T>> second) const {
+    const T pivot = std::sqrt(std::max(aa, std::numeric_limits<T>::min()));
+    const Complex<T> below = std::conj(af) / pivot;
+    scale(first, pivot);
+    add_multiple(first, below, second);
+    scale(second, std::sqrt(std::max(ff - abs2(below), T(0))));
   }
 
   /// The longest step that keeps a positive definite matrix so: the first root of its determinant.

@@ -19,11 +19,11 @@ template <class T>
 class PointDual {
  public:
   /// Returns whether B is positive definite.
-  bool evaluate(const ReducedProblem<T>& problem, const Vector<T>& x) {
-    users_ = problem.user_count();
-    vectors_.resize(problem.dimension(), users_ + 2);
-    copy_into(vectors_, problem.users());
-    copy_into(columns(vectors_, a(), 2), problem.sensing);
+  bool evaluate(const Problem<T>& problem, const Vector<T>& x) {
+    users_ = problem.blocks[0].user_count();
+    vectors_.resize(problem.blocks[0].dimension(), users_ + 2);
+    copy_into(vectors_, problem.blocks[0].users());
+    copy_into(columns(vectors_, a(), 2), problem.blocks[0].cases[0].tx);
     add_multiple(column(vectors_, f()), Complex<T>(x(users_ + 1), x(users_ + 2)), column(vectors_, a()));
     assign(levels_, head(x, users_ + 2));
     levels_(a()) = -problem.angle.rx_gain;

@@ -23,11 +23,11 @@ class PointNewton {
  public:
   /// From the least-power solution, which solves the dual as mu grows without bound. Lower multipliers keep the start
   /// inside the users' constraints.
-  bool start(const ReducedProblem<T>& problem, const LeastPower<T>& least_power) {
-    const Index users = problem.user_count();
+  bool start(const Problem<T>& problem, const LeastPower<T>& least_power) {
+    const Index users = problem.blocks[0].user_count();
     const T price = T(0.05) + 1 / std::sqrt(std::max(1 - least_power.power(), epsilon<T>));
     set_constant(x_, users + 3, 0);
-    set_multiple(x_, T(0.4) * price, least_power.uplink());
+    set_multiple(x_, T(0.4) * price, least_power.block(0).multipliers());
     x_(users) = price;
     if (!dual_.evaluate(problem, x_)) return false;
 
@@ -35,9 +35,9 @@ class PointNewton {
     const T probing_power = T(0.1);
     const Span<const T> lengths = dual_.level_slopes(users);
     probing_ = dual_.inverse_margin() * (probing_power / dual_.inverse_margin().dot(dual_.margin_slope(users)));
-    assign(signals_, problem.noise);
+    assign(signals_, problem.blocks[0].noise);
     for (Index k = 0; k < users; ++k) signals_(k) += probing_.dot(dual_.margin_slope(k));
-    if (control_.compute(dual_.amplitudes(), problem.min_sinr)) {
+    if (control_.compute(dual_.amplitudes(), problem.blocks[0].min_sinr)) {
       control_.solve_downlink(signals_);
     } else {
       for (Index k = 0; k < users; ++k) signals_(k) = 1 / lengths[k];
@@ -52,8 +52,8 @@ class PointNewton {
   }
 
   /// From where the last solve ended. No unknown depends on the basis.
-  bool resume(const ReducedProblem<T>& problem) {
-    if (signals_.size() != problem.user_count() || !dual_.evaluate(problem, x_)) return false;
+  bool resume(const Problem<T>& problem) {
+    if (signals_.size() != problem.blocks[0].user_count() || !dual_.evaluate(problem, x_)) return false;
     // The old system is as close to the new one as the old point is to the new optimum, so it serves for one step.
     reuses_system_ = is_regular() && step_.size() == 2 * signals_.size() + 3;
     drift_ = 1;
@@ -70,7 +70,7 @@ class PointNewton {
   }
 
   /// Returns false when no step is possible.
-  bool step(const ReducedProblem<T>& problem, T tolerance) {
+  bool step(const Problem<T>& problem, T tolerance) {
     if (!std::exchange(reuses_system_, false)) {
       factor(problem);
       drift_ = 0;
@@ -86,11 +86,11 @@ class PointNewton {
       signals_(k) += std::max(length * signal_steps[k], T(-0.9) * signals_(k));
     if (!advance_dual(problem)) return false;
     measure(problem);
-    return gap_ > 0 && primal_error_ < 1e3 * x_(problem.user_count());
+    return gap_ > 0 && primal_error_ < 1e3 * x_(problem.blocks[0].user_count());
   }
 
-  void offer(const ReducedProblem<T>& problem, Incumbent<T>& incumbent) {
-    const Index users = problem.user_count();
+  void offer(const Problem<T>& problem, Incumbent<T>& incumbent) {
+    const Index users = problem.blocks[0].user_count();
     assign(trial_, x_);
     T rise = T(1.02) * price_rise_;
     if (is_regular() && drift_ < T(0.1)) {
@@ -99,18 +99,18 @@ class PointNewton {
       add_multiple(trial_, T(1), head(step_, users + 3));
       rise = std::min(rise, incumbent.tolerance() * std::abs(value_) / 20);
     }
-    set_constant(point_.multipliers, problem.probes.cols(), 0);
-    copy_into(point_.multipliers, head(trial_, users));
-    point_.power = trial_(users) + rise + incumbent.tolerance() * std::abs(value_) / 1000;
-    point_.beta = {trial_(users + 1), trial_(users + 2)};
+    point_.clear_multipliers(problem);
+    copy_into(point_.blocks[0].sinr, head(trial_, users));
+    point_.prices(0) = trial_(users) + rise + incumbent.tolerance() * std::abs(value_) / 1000;
+    set_angle_plane(point_, problem, Complex<T>(trial_(users + 1), trial_(users + 2)));
     incumbent.offer(problem, point_);
 
-    assign(amplitudes_, signals_);
-    for (T& amplitude : entries(amplitudes_)) amplitude = std::sqrt(amplitude);
-    dual_.weigh(weighed_, dual_.directions(), amplitudes_, probing_);
-    assign(beams_.columns, columns(weighed_, 0, users));
-    multiply_adjoint(covariance_, columns(weighed_, users, 2), columns(dual_.directions(), users, 2));
-    incumbent.offer(problem, beams_, covariance_, problem.side_count() == 0 ? Fit::tight : Fit::loose);
+    beams_.resize(1);
+    const Span<Complex<T>> beams = beams_[0].columns.resize(dual_.directions().rows(), users + 2);
+    copy_into(beams, dual_.directions());
+    for (Index k = 0; k < users; ++k) scale(column(beams, k), std::sqrt(signals_(k)));
+    probing_.multiply_by_factor(column(beams, users), column(beams, users + 1));
+    incumbent.offer_trimmed(problem, beams_, Fit::tight);
   }
 
  private:
@@ -132,9 +132,9 @@ class PointNewton {
     return std::max({shrink * shrink * gap_, unsettled, tolerance * std::abs(value_) / 20}) / 2;
   }
 
-  void measure(const ReducedProblem<T>& problem) {
-    const Index users = problem.user_count();
-    value_ = x_(users) - dot(problem.noise, x_);
+  void measure(const Problem<T>& problem) {
+    const Index users = problem.blocks[0].user_count();
+    value_ = x_(users) - dot(problem.blocks[0].noise, x_);
     gap_ = dual_.margin().dot(probing_);
 
     // The gradient of the Lagrangian holds the primal residuals: SINRs, power, and the choice of beta.
@@ -144,8 +144,8 @@ class PointNewton {
     for (Index j = 0; j < users + 3; ++j) gradient_(j) = -dot(signals_, dual_.level_slopes(j));
     gradient_(users) += 1;
     for (Index k = 0; k < users; ++k) {
-      const T weight = problem.signal_weight(k);
-      gradient_(k) += weight * signals_(k) - problem.noise(k);
+      const T weight = problem.blocks[0].signal_weight(k);
+      gradient_(k) += weight * signals_(k) - problem.blocks[0].noise(k);
       mismatch_(k) = dual_.level(k) - weight * x_(k);
       dual_error_ += signals_(k) * std::abs(mismatch_(k));
       price_rise_ = std::max(price_rise_, -mismatch_(k) / dual_.level_slopes(users)[k]);
@@ -157,15 +157,15 @@ class PointNewton {
   }
 
   /// The Newton system in (x, p).
-  void factor(const ReducedProblem<T>& problem) {
-    const Index users = problem.user_count();
+  void factor(const Problem<T>& problem) {
+    const Index users = problem.blocks[0].user_count();
     const Index unknowns = users + 3;
     lu_.reset(unknowns + users);
     const Span<T> system = lu_.matrix();
     dual_.write_hessian(system, problem.angle.tx_gain, signals_, probing_);
     for (Index k = 0; k < users; ++k) {
       for (Index j = 0; j < unknowns; ++j) system(j, unknowns + k) = -dual_.level_slopes(j)[k];
-      system(k, unknowns + k) = 1 / problem.min_sinr(k);
+      system(k, unknowns + k) = 1 / problem.blocks[0].min_sinr(k);
       lu_.scales()[k] = dual_.level(k);
       lu_.scales()[unknowns + k] = signals_(k);
     }
@@ -188,8 +188,8 @@ class PointNewton {
   }
 
   /// Steps as far as leaves a fair share of the margin. It bends, so the step is tried and cut.
-  bool advance_dual(const ReducedProblem<T>& problem) {
-    const Index users = problem.user_count();
+  bool advance_dual(const Problem<T>& problem) {
+    const Index users = problem.blocks[0].user_count();
     const Hermitian2<T> before = dual_.inverse_margin();
     T length = std::min(T(1), T(0.8) * dual_.margin().reach(margin_step_));
     for (Index j = 0; j <= users; ++j) {
@@ -230,8 +230,6 @@ class PointNewton {
   PowerControl<T> control_;
   ReducedDual<T> point_;
   ReducedBeams<T> beams_;
-  Vector<T> amplitudes_;
-  ComplexMatrix<T> weighed_, covariance_;
 };
 
 }  // namespace crbeam::detail
