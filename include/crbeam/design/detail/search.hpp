@@ -9,7 +9,7 @@
 
 // PORT #include <crbeam/methods/dual/dual_newton.hpp>
 
-// PORT #include <crbeam/methods/extended/response_newton.hpp>
+#include <crbeam/methods/extended/response_newton.hpp>
 
 #include <crbeam/methods/last_resort.hpp>
 #include <crbeam/methods/least_power/least_power.hpp>
@@ -128,7 +128,7 @@ class Search {
 
     // PORT if (newton == Newton::general) solved = iterate(dual_newton_, problem, start);
 
-    // PORT if (newton == Newton::extended) solved = iterate(response_newton_, problem, start);
+    if (newton == Newton::extended) solved = iterate(response_newton_, problem, start);
 
     // An iterate that a limit cut short is worth going on from, even before it yields beams.
     if (solved || (allowance_.is_spent() && allowance_.steps() > steps_before)) warm_ = newton;
@@ -185,7 +185,7 @@ class Search {
 
   // PORT DualNewton<T> dual_newton_;
 
-  // PORT ResponseNewton<T> response_newton_;
+  ResponseNewton<T> response_newton_;
 };
 
 }  // namespace crbeam::detail

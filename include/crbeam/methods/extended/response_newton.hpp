@@ -24,38 +24,53 @@ template <class T>
 class ResponseNewton {
  public:
   /// From the least-power beams, with the rest of the budget spread evenly.
-  bool start(const ReducedProblem<T>& problem, LeastPower<T>& least_power) {
-    const Index n = problem.dimension();
-    const auto antennas = static_cast<T>(problem.antennas());
+  bool start(const Problem<T>& problem, LeastPower<T>& least_power) {
+    if (problem.block_count() > 1 || problem.has_channel_errors()) return false;
+    const Block<T>& block = problem.blocks[0];
+    const Index n = block.dimension();
+    const auto antennas = static_cast<T>(problem.antennas);
+    Uplink<T>& uplink = least_power.block(0);
     const T spare = std::max(1 - least_power.power(), epsilon<T>) / antennas;
-    const T inside = (1 + least_power.power() * problem.outside() / static_cast<T>(n)) / antennas;
+    const T inside = (1 + least_power.power() * static_cast<T>(block.outside) / static_cast<T>(n)) / antennas;
     const T size = 1 / (spare * spare) - T(0.9) / (inside * inside);
-    assign(at_.lambda, least_power.uplink());
+    assign(at_.lambda, uplink.multipliers());
     scale(at_.lambda, size);
-    weighted_outer(at_.slack, problem.users(), at_.lambda, size, tall_);
+    weighted_outer(at_.slack, block.users(), at_.lambda, size, tall_);
 
-    const T probing = T(0.3) * least_power.write_beams(at_.beams, problem, problem.antennas());
+    const T probing = T(0.3) * spare * antennas / (antennas + uplink.cost_of_probing());
+    at_.beams.resize(n, block.user_count());
+    uplink.write_beams(at_.beams, block, probing / T(0.3));
     set_identity(at_.probing, n, n, probing);
     multiply_adjoint(at_.covariance, at_.beams, at_.beams);
     add_to_diagonal(at_.covariance, probing + spare / 2);
 
     const T price = size + 1 / (inside * inside);
-    set_constant(at_.prices, 1 + problem.side_count(), T(0.1) / (inside * inside));
-    set_constant(at_.rooms, 1 + problem.side_count(), spare * antennas / 100);
+    set_constant(at_.prices, problem.limit_count(), 0);
+    for (const Term<T>& term : block.terms) at_.prices(term.limit) += std::abs(term.weight);
+    set_constant(at_.rooms, problem.limit_count(), T(0.1));
+    for (T& weight : entries(at_.prices)) weight = T(0.1) / (inside * inside) / std::max(weight, T(1));
     // The antennas' prices together do what that of the power does, so they share its part.
-    fill(head(at_.prices, 1 + problem.antenna_limits), problem.antenna_limits > 0 ? price / 2 : price);
-    for (Index j = 0; j < problem.side_count(); ++j) at_.rooms(1 + j) = std::abs(problem.side_limit(j)) / 10;
+    for (const Term<T>& term : block.terms) {
+      if (term.atom >= block.probe_count() && block.cell_count() > 1) at_.prices(term.limit) = price / 2 / term.weight;
+    }
+    if (block.cell_count() == 1) at_.prices(0) = price;
+    at_.rooms(0) = spare * antennas / 100;
     return begin(problem, T(0.3));
   }
 
   /// From where the last solve ended, turned into the new basis. R and lambda carry over, and S follows from them.
-  bool resume(const ReducedProblem<T>& problem) {
-    const ComplexMatrix<T>& basis = problem.subspace.basis();
-    if (basis.rows() != basis_.rows() || basis.cols() != basis_.cols() || at_.lambda.size() != problem.user_count() ||
-        at_.prices.size() != 1 + problem.side_count()) {
+  bool resume(const Problem<T>& problem) {
+    const Block<T>& block = problem.blocks[0];
+    if (problem.block_count() > 1 || problem.has_channel_errors() || block.dimension() != at_.slack.rows() ||
+        basis_.rows() != (block.is_whole ? 0 : problem.antennas) || at_.lambda.size() != block.user_count() ||
+        at_.prices.size() != problem.limit_count()) {
       return false;
     }
-    adjoint_multiply(other_, basis, basis_);
+    if (block.is_whole) {
+      set_identity(other_, block.dimension(), block.dimension());
+    } else {
+      adjoint_multiply(other_, block.subspace.basis(), basis_);
+    }
     add_to_diagonal(at_.covariance, -outside_power(problem));
     transform(at_.covariance, other_, square_);
     add_to_diagonal(at_.covariance, outside_power(problem));
@@ -76,15 +91,16 @@ class ResponseNewton {
   }
 
   /// Returns false when no step is possible.
-  bool step(const ReducedProblem<T>& problem, T tolerance) {
+  bool step(const Problem<T>& problem, T tolerance) {
     spectrum_.compute(at_.covariance);
     if (!(spectrum_.values()(0) > 0)) return false;
-    value_ = problem.outside() * std::sqrt(at_.prices(0));
+    value_ = static_cast<T>(problem.blocks[0].outside) * std::sqrt(outside_price(problem.blocks[0], at_.prices));
     for (const T power : entries(spectrum_.values())) value_ += 1 / power;
     const T gap = at_.gap();
     const T unsettled = std::isfinite(step_.decrement) ? std::min(gap / 2, step_.decrement / 100) : 0;
     const T next_gap = std::max({centring_ * gap, unsettled, tolerance * value_ / 20});
-    if (!step_.find(problem, at_, spectrum_, next_gap / static_cast<T>(problem.dimension() + at_.prices.size()))) {
+    if (!step_.find(problem, at_, spectrum_,
+                    next_gap / static_cast<T>(problem.blocks[0].dimension() + at_.prices.size()))) {
       return false;
     }
     const T length = advance();
@@ -95,75 +111,92 @@ class ResponseNewton {
     return true;
   }
 
-  void offer(const ReducedProblem<T>& problem, Incumbent<T>& incumbent) {
+  void offer(const Problem<T>& problem, Incumbent<T>& incumbent) {
+    const Block<T>& block = problem.blocks[0];
+    beams_.resize(1);
     if (is_isotropic_) {
       write_radar_only_dual(point_, problem);
       incumbent.offer(problem, point_);
       set_adjoint(square_, leftover_.upper());
-      beams_.columns.resize(problem.dimension(), problem.user_count() + problem.dimension());
-      copy_into(beams_.columns, even_beams_);
-      copy_into(tail(beams_.columns, square_.size()), square_);
-      beams_.outside_power = 1 / static_cast<T>(problem.antennas());
+      BlockBeams<T>& even = beams_[0];
+      even.columns.resize(block.dimension(), block.user_count() + block.dimension());
+      copy_into(even.columns, even_beams_);
+      copy_into(tail(even.columns, square_.size()), square_);
+      even.outside_power = 1 / static_cast<T>(problem.antennas);
       incumbent.offer(problem, beams_);
       if (incumbent.is_optimal()) return;
     }
     write_priced(problem, at_.slack, other_);
     spectrum_.compute(other_);
-    spectrum_.write_root(point_.root);
-    point_.multipliers.resize(problem.probes.cols());
-    copy_into(point_.multipliers, at_.lambda);
-    copy_into(tail(point_.multipliers, problem.side_count()), tail(at_.prices, problem.side_count()));
-    point_.power = at_.prices(0) + incumbent.tolerance() * value_ / 1000;
+    point_.blocks.resize(1);
+    spectrum_.write_root(point_.blocks[0].root);
+    assign(point_.blocks[0].sinr, at_.lambda);
+    assign(point_.prices, at_.prices);
+    point_.prices(0) += incumbent.tolerance() * value_ / 1000;
     incumbent.offer(problem, point_);
 
-    assign(beams_.columns, at_.beams);
-    beams_.outside_power = outside_power(problem);
-    incumbent.offer(problem, beams_, at_.probing, Fit::tight);
+    spectrum_.compute(at_.probing);
+    const Index probing = spectrum_.count_above(0);
+    const Span<Complex<T>> all = beams_[0].columns.resize(block.dimension(), block.user_count() + probing);
+    copy_into(all, at_.beams);
+    spectrum_.write_components(columns(all, block.user_count(), probing));
+    beams_[0].outside_power = outside_power(problem);
+    incumbent.offer_trimmed(problem, beams_, Fit::tight);
   }
 
  private:
-  bool begin(const ReducedProblem<T>& problem, T centring) {
-    assign(basis_, problem.subspace.basis());
+  bool begin(const Problem<T>& problem, T centring) {
+    const Block<T>& block = problem.blocks[0];
+    assign(basis_, block.is_whole ? View<Complex<T>>(nullptr, 0, 0) : View<Complex<T>>(block.subspace.basis()));
     centring_ = centring;
     step_.decrement = infinity<T>;
-    value_ = static_cast<T>(problem.antennas() * problem.antennas());
+    value_ = static_cast<T>(problem.antennas * problem.antennas);
     return evaluate(problem);
   }
 
-  [[nodiscard]] T outside_power(const ReducedProblem<T>& problem) const {
-    return problem.outside() > 0 ? 1 / std::sqrt(at_.prices(0)) : 0;
+  [[nodiscard]] T outside_power(const Problem<T>& problem) const {
+    return problem.blocks[0].outside > 0 ? 1 / std::sqrt(outside_price(problem.blocks[0], at_.prices)) : 0;
   }
 
   /// From S finds M, and from M finds S.
-  void write_priced(const ReducedProblem<T>& problem, const ComplexMatrix<T>& less, ComplexMatrix<T>& result) {
-    weights_.resize(problem.probes.cols());
-    copy_into(weights_, at_.lambda);
-    for (Index j = 0; j < problem.side_count(); ++j) {
-      weights_(problem.user_count() + j) = problem.side_sign(j) * at_.prices(1 + j);
+  void write_priced(const Problem<T>& problem, const ComplexMatrix<T>& less, ComplexMatrix<T>& result) {
+    const Block<T>& block = problem.blocks[0];
+    write_atom_prices(atom_prices_, block, at_.lambda.data(), at_.prices.data());
+    assign(weights_, atom_prices_);
+    weighted_outer(result, block.probes, weights_, 0, wide_);
+    for (Index g = 0; g < block.cell_count(); ++g) {
+      for (Index i = block.cell_starts[g]; i < block.cell_starts[g + 1]; ++i)
+        result(i, i) += weights_(block.probe_count() + g);
     }
-    weighted_outer(result, problem.probes, weights_, at_.prices(0), wide_);
     add_multiple(result, T(-1), less);
   }
 
   /// Finds lambda and the users' beams for the present S and R, and whether beams that point so fit under R = I / Nt.
-  bool evaluate(const ReducedProblem<T>& problem) {
+  bool evaluate(const Problem<T>& problem) {
+    const Block<T>& block = problem.blocks[0];
     if (!at_.slack_factor.compute(at_.slack)) return false;
-    multiply(whitened_, at_.slack_factor.invert(), problem.users());
+    multiply(whitened_, at_.slack_factor.invert(), block.users());
     adjoint_multiply(at_.beams, at_.slack_factor.inverse(), whitened_);
-    multiply(tall_, at_.covariance, problem.users());
+    multiply(tall_, at_.covariance, block.users());
     assign(even_beams_, at_.beams);
-    const T even = 1 / static_cast<T>(problem.antennas());
+    const T even = 1 / static_cast<T>(problem.antennas);
     is_isotropic_ = true;
-    for (Index k = 0; k < problem.user_count(); ++k) {
+    for (Index k = 0; k < block.user_count(); ++k) {
       const T level = 1 / squared_norm(column(whitened_, k));
-      const T received = real_dot(column(problem.probes, k), column(tall_, k));
-      at_.lambda(k) = level / problem.signal_weight(k);
-      scale(column(at_.beams, k), level * std::sqrt((problem.noise(k) + received) / problem.signal_weight(k)));
-      scale(column(even_beams_, k), level * std::sqrt((problem.noise(k) + even) / problem.signal_weight(k)));
+      const T received = real_dot(column(block.probes, k), column(tall_, k));
+      at_.lambda(k) = level / block.signal_weight(k);
+      scale(column(at_.beams, k), level * std::sqrt((block.noise(k) + received) / block.signal_weight(k)));
+      scale(column(even_beams_, k), level * std::sqrt((block.noise(k) + even) / block.signal_weight(k)));
       is_isotropic_ = is_isotropic_ && squared_norm(column(even_beams_, k)) < even;
     }
-    for (Index j = 0; j < problem.side_count(); ++j) {
-      is_isotropic_ = is_isotropic_ && problem.side_sign(j) * even <= problem.side_limit(j) + 1000 * epsilon<T> * even;
+    set_zero(even_loads_, problem.limit_count());
+    for (const Term<T>& term : block.terms) {
+      const Index cell = term.atom - block.probe_count();
+      const Index rows = cell < 0 ? 1 : block.cell_starts[cell + 1] - block.cell_starts[cell] + block.outside;
+      even_loads_[term.limit] += term.weight * even * static_cast<T>(rows);
+    }
+    for (Index j = 0; j < problem.limit_count(); ++j) {
+      is_isotropic_ = is_isotropic_ && even_loads_[j] <= problem.limits[j].bound + 1000 * epsilon<T>;
     }
     if (is_isotropic_) {
       multiply_adjoint(square_, even_beams_, even_beams_);
@@ -234,6 +267,7 @@ class ResponseNewton {
   HermitianEigen<T> spectrum_;
   ComplexMatrix<T> whitened_, square_, other_, tall_, wide_;
   Vector<T> weights_;
+  Buffer<T> atom_prices_, even_loads_;
   ReducedBeams<T> beams_;
   ReducedDual<T> point_;
 };

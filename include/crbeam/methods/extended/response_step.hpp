@@ -33,6 +33,15 @@ struct ResponseIterate : ResponseUnknowns<T> {
   ComplexMatrix<T> beams;
 };
 
+/// The price of power outside the subspace.
+template <class T>
+T outside_price(const Block<T>& block, const Vector<T>& prices) {
+  T price = 0;
+  for (const Term<T>& term : block.terms)
+    price += term.atom == block.probe_count() ? term.weight * prices(term.limit) : 0;
+  return price;
+}
+
 /// matrix = by * matrix * by^H
 template <class T>
 void transform(ComplexMatrix<T>& matrix, const ComplexMatrix<T>& by, ComplexMatrix<T>& scratch) {
@@ -48,8 +57,7 @@ class ResponseStep {
   T decrement = 0;
 
   /// `spectrum` is that of R. Returns whether the direction is finite.
-  bool find(const ReducedProblem<T>& problem, const ResponseIterate<T>& at, const HermitianEigen<T>& spectrum,
-            T barrier) {
+  bool find(const Problem<T>& problem, const ResponseIterate<T>& at, const HermitianEigen<T>& spectrum, T barrier) {
     choose_frame(at);
     fill_system(problem, at, spectrum);
     solve(problem, at, spectrum, barrier);
@@ -78,35 +86,45 @@ class ResponseStep {
     adjoint_multiply(coframe_, eigen_.vectors(), at.slack_factor.inverse());
   }
 
-  void fill_system(const ReducedProblem<T>& problem, const ResponseIterate<T>& at, const HermitianEigen<T>& spectrum) {
-    const Index n = problem.dimension();
-    const Index users = problem.user_count();
-    multiply(probes_, coframe_, problem.probes);
+  void fill_system(const Problem<T>& problem, const ResponseIterate<T>& at, const HermitianEigen<T>& spectrum) {
+    const Block<T>& block = problem.blocks[0];
+    const Index n = block.dimension();
+    const Index users = block.user_count();
+    multiply(probes_, coframe_, block.probes);
     system_.atoms.resize(n * n, users + at.prices.size());
     system_.signal_weights.resize(users);
     system_.shares.resize(users);
     for (Index k = 0; k < users; ++k) {
       const T level = 1 / squared_norm(column(probes_, k));
       pack_outer(column(probes_, k), level, &system_.atoms(0, k));
-      system_.signal_weights(k) = problem.signal_weight(k);
-      system_.shares(k) = level * abs2(dot(column(problem.probes, k), column(at.beams, k)));
+      system_.signal_weights(k) = block.signal_weight(k);
+      system_.shares(k) = level * abs2(dot(column(block.probes, k), column(at.beams, k)));
     }
-    multiply_adjoint(scratch_, coframe_, coframe_);
-    pack(scratch_, &system_.atoms(0, users));
-    for (Index j = 0; j < problem.side_count(); ++j) {
-      pack_outer(column(probes_, users + j), problem.side_sign(j), &system_.atoms(0, users + 1 + j));
+    fill(columns(system_.atoms, users, at.prices.size()), 0);
+    set_constant(system_.outside_weights, at.prices.size(), 0);
+    const T price = outside_price(block, at.prices);
+    predicted_.resize(n * n);
+    for (const Term<T>& term : block.terms) {
+      const Index cell = term.atom - block.probe_count();
+      const Span<Complex<T>> factor =
+          cell < 0 ? column(probes_, term.atom)
+                   : columns(coframe_, block.cell_starts[cell], block.cell_starts[cell + 1] - block.cell_starts[cell]);
+      multiply_adjoint(scratch_, factor, factor);
+      pack(scratch_, predicted_.data());
+      add_multiple(column(system_.atoms, users + term.limit), term.weight, predicted_);
+      if (cell == 0) system_.outside_weights(term.limit) += term.weight;
     }
+    system_.outside_stiffness = static_cast<T>(block.outside) / (2 * price * std::sqrt(price));
     system_.stiffness.resize(at.prices.size());
     for (Index j = 0; j < at.prices.size(); ++j) system_.stiffness(j) = at.rooms(j) / at.prices(j);
-    system_.stiffness(0) += problem.outside() / (2 * at.prices(0) * std::sqrt(at.prices(0)));
     multiply(system_.eigenvectors, frame_, spectrum.vectors());
     system_.factor(spectrum.values(), eigen_.values());
   }
 
   /// Linearising M = R^-2 at the present R predicts a change of R / 2 less the fall that the next M causes.
-  void solve(const ReducedProblem<T>& problem, const ResponseIterate<T>& at, const HermitianEigen<T>& spectrum,
-             T barrier) {
-    const Index n = problem.dimension();
+  void solve(const Problem<T>& problem, const ResponseIterate<T>& at, const HermitianEigen<T>& spectrum, T barrier) {
+    const Block<T>& block = problem.blocks[0];
+    const Index n = block.dimension();
     const Index prices = at.prices.size();
     assign(framed_, at.covariance);
     transform(framed_, frame_, scratch_);
@@ -120,11 +138,12 @@ class ResponseStep {
     add_multiple(predicted_, T(-1), system_.fall(right_side_));
 
     assign(per_user_, at.lambda);
-    scale_each(per_user_, problem.noise);
+    scale_each(per_user_, block.noise);
+    const T outside = static_cast<T>(block.outside) / std::sqrt(outside_price(block, at.prices));
     system_.lower(predicted_, per_user_, right_side_);
     for (Index i = 0; i < n; ++i) right_side_(i + n * i) += barrier;
     for (Index j = 0; j < prices; ++j) {
-      const T limit = j == 0 ? 1 - problem.outside() / std::sqrt(at.prices(0)) : problem.side_limit(j - 1);
+      const T limit = problem.limits[j].bound - system_.outside_weights(j) * outside;
       right_side_(n * n + j) += barrier / at.prices(j) - limit;
     }
     // The strongest beam weighs least in the objective, and must still come out right.

@@ -30,6 +30,9 @@ class ResponseSystem {
   Vector<T> signal_weights, shares;
   /// Per price.
   Vector<T> stiffness;
+  /// The directions outside the subspace add outside_stiffness * (outside_weights . y)^2.
+  Vector<T> outside_weights;
+  T outside_stiffness = 0;
   /// The eigenvectors of R, in this basis.
   ComplexMatrix<T> eigenvectors;
 
@@ -128,6 +131,7 @@ class ResponseSystem {
     lower(packed_, along_users_, image);
     for (Index i = 0; i < size(); ++i) image(i) += lyapunov_(i) * x(i);
     for (Index j = 0; j < prices(); ++j) image(size() + j) += stiffness(j) * x(size() + j);
+    add_multiple(tail(image, prices()), outside_stiffness * dot(outside_weights, tail(x, prices())), outside_weights);
   }
 
   /// gram_ = atoms^T diag(weights) atoms
@@ -159,6 +163,8 @@ class ResponseSystem {
     }
     for (Index j = users(); j < count; ++j) {
       system(j, j) += stiffness(j - users());
+      add_multiple(Span(&system(users(), j), prices()), outside_stiffness * outside_weights(j - users()),
+                   outside_weights);
       scales[j] = 1 / std::sqrt(system(j, j));
     }
     lu_.mirror_upper_triangle();
