@@ -151,18 +151,8 @@ TEST_CASE("An iteration or time limit returns beams that meet every SINR, with a
   }
 }
 
-TEST_CASE("Rank reduction leaves an iterate of full rank alone once a limit has come") {
+TEST_CASE("An iterate of full rank that a limit cut short still gives honest streams") {
   Scene scene = rayleigh_scene(2, 12, 16, 10).with_antenna_limit(1.0 / 12);
-  detail::Reducer<double> reducer;
-  reducer.reduce(scene.link, scene.radar, scene.target, scene.options);
-  const Dense beams = Random(4).complex_normal(12, 14);
-  const auto other_stream_moves = [&](const detail::Allowance& allowance) {
-    detail::RankReduction<double> reduction(reducer.problem(), beams, allowance);
-    return mismatch(column_of(reduction.fold_into(0, 1e-9, 1), 1), column_of(beams, 1)) > 0;
-  };
-  CHECK(other_stream_moves(detail::Allowance::unlimited()));
-  CHECK_FALSE(other_stream_moves(detail::Allowance(0, 1)));
-
   const double best = optimum(scene.probing()).crb;
   scene.options.max_iterations = 5;
   check_honest(scene, scene.solve(), best);

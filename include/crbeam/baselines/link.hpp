@@ -3,26 +3,22 @@
 
 #include <crbeam/core/units.hpp>
 #include <crbeam/design/design.hpp>
-#include <crbeam/design/detail/engine.hpp>
+#include <crbeam/design/detail/validate_options.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/methods/conic/link_sdp.hpp>
-#include <crbeam/model/beampattern.hpp>
+#include <crbeam/methods/conic/offers.hpp>
+#include <crbeam/methods/conic/program_size.hpp>
 #include <crbeam/model/crb.hpp>
-#include <crbeam/model/sinr.hpp>
+#include <crbeam/model/limit_list.hpp>
 #include <crbeam/problem/builder.hpp>
+#include <crbeam/proof/last_check.hpp>
 #include <crbeam/proof/repair.hpp>
 #include <crbeam/sdp/solve.hpp>
 
 #include <cmath>
 #include <string>
-#include <variant>
 
 namespace crbeam::detail {
-
-template <class T>
-bool is_solved(const sdp::Solution<T>& solution) {
-  return solution.status == sdp::Status::optimal || solution.status == sdp::Status::near_optimal;
-}
 
 enum class AntennaPower { equal, free };
 
@@ -31,42 +27,43 @@ template <class T>
 class BaselineLink {
  public:
   BaselineLink(const Downlink<T>& link, const Radar<T>& radar, const Target<T>& target, AntennaPower antenna_power)
-      : link_(link), radar_(radar), target_(target), antenna_power_(antenna_power), unlimited_(link) {
+      : link_(link),
+        radar_(radar),
+        target_(target),
+        antenna_power_(antenna_power),
+        plain_{link.channel, link.min_sinr, link.noise_power, link.power_budget, {}} {
     Options<T> options;
     options.method = Method::full_sdp;
-    validate(link, radar, target, options);
-    unlimited_.antenna_power_limit = OneOrEach<T>();  // No baseline knows them; the report checks them.
-    Reducer<T> reducer;
-    reducer.reduce(unlimited_, radar, ExtendedTarget{}, options);
-    problem_ = reducer.problem();
-    if (antenna_power == AntennaPower::equal) {
-      // Floors on the antennas that add up to the budget are equalities, in a form that Repair takes.
-      options.gain_directions = identity(antennas(), T(1));
-      options.min_target_gain = link.power_budget / static_cast<T>(antennas());
-      reducer.reduce(unlimited_, radar, ExtendedTarget{}, options);
-    }
-    constraints_ = reducer.problem();
+    validate(Scene<T>::of(link, radar, target), options);
+    build(problem_, 0);
+    ProgramSize(problem_, Program::least_supply).require_within_limits();
+    // Beside the antennas' equalities, a row for the total power would leave no interior.
+    problem_.is_total_implied = true;
+    // Floors on the antennas that add up to the budget are equalities, in a form that Repair takes.
+    build(constraints_, antenna_power == AntennaPower::equal ? link.power_budget / static_cast<T>(antennas()) : 0);
   }
 
-  [[nodiscard]] const ReducedProblem<T>& problem() const { return problem_; }
-  [[nodiscard]] const Downlink<T>& without_antenna_limits() const { return unlimited_; }
+  [[nodiscard]] const Block<T>& block() const { return problem_.blocks[0]; }
+  /// The SINR targets and the budget. No baseline knows of other limits or of channel errors; the report checks them.
+  [[nodiscard]] const Downlink<T>& plain_link() const { return plain_; }
   [[nodiscard]] Index antennas() const { return radar_.tx.size(); }
-  [[nodiscard]] bool reaches_every_user() const { return all_finite(problem_.noise); }
+  [[nodiscard]] bool reaches_every_user() const { return all_finite(block().noise); }
 
   /// The SINR constraints, and diag R = 1 / Nt.
   [[nodiscard]] LinkSdp<T> equal_power_program(bool with_probing) const {
     LinkSdp<T> program = sinr_program(with_probing, 1);
     for (Index i = 0; i < antennas(); ++i) {
-      program.add_entry(program.sdp.add_constraint(1), i, i, static_cast<T>(antennas()));
+      program.add_entry(program.sdp.add_constraint(1), 0, i, i, static_cast<T>(antennas()));
     }
     return program;
   }
 
   /// Moves beams onto the constraints by the smallest change. Returns false, and leaves them, if that fails.
   bool repair(ComplexMatrix<T>& beams) {
-    ReducedBeams<T> moved{beams, 0};
+    ReducedBeams<T> moved(1);
+    assign(moved[0].columns, beams);
     if (!repair_.run(constraints_, moved, Fit::loose)) return false;
-    beams = moved.columns;
+    assign(beams, moved[0].columns);
     return true;
   }
 
@@ -75,19 +72,13 @@ class BaselineLink {
     ComplexMatrix<T> beams = unit_beams;
     scale(beams, std::sqrt(link_.power_budget));
     set_zero(design.user_beams, antennas(), link_.channel.rows());
-    for (Index k = 0; k < problem_.user_count(); ++k) {
-      copy_into(column(design.user_beams, problem_.served[k]), column(beams, k));
+    for (Index k = 0; k < block().user_count(); ++k) {
+      copy_into(column(design.user_beams, block().served[k]), column(beams, k));
     }
-    design.probing_beams = copy_of(columns(beams, problem_.user_count(), beams.cols() - problem_.user_count()));
-    design.sinr = sinr(link_, design.user_beams, design.probing_beams);
-    design.power = squared_norm(beams);
+    design.probing_beams = copy_of(columns(beams, block().user_count(), beams.cols() - block().user_count()));
     design.frame_too_short = beams.cols() > radar_.frame_length;
     design.crb = crb(radar_, target_, beams);
-    if (const auto* point = std::get_if<PointTarget<T>>(&target_)) {
-      design.target_gain = gain_towards(radar_.tx, beams, point->location());
-      design.target_in_null = design.target_gain < design.power / 10;
-    }
-    design.reason = first_miss(design.sinr, beams);
+    design.reason = measure(design);
     design.status = design.reason.empty() ? Status::feasible : Status::misses_constraints;
     if (design.reason.empty()) design.reason = "a baseline does not minimise the CRB";
     return design;
@@ -116,52 +107,69 @@ class BaselineLink {
     return design;
   }
 
-  /// The power row is cancelled: beside the antennas' equalities it would leave no interior. Blocks hold W / unit.
+  void build(Problem<T>& problem, T antenna_floor) const {
+    const Target<T> extended = ExtendedTarget{};
+    const Scene<T> scene = Scene<T>::of(plain_, radar_, extended);
+    const ComplexMatrix<T> axes = identity(antennas(), T(1));
+    LimitList<T> limits;
+    limits.assign(scene, antenna_floor, axes);
+    Builder<T>().build(problem, scene, limits, {true, true});
+  }
+
+  /// Blocks hold W / unit.
   [[nodiscard]] LinkSdp<T> sinr_program(bool with_probing, T unit) const {
-    LinkSdp<T> program(problem_, with_probing, Vector<T>::Constant(antennas(), std::sqrt(unit)));
-    for (Index i = 0; i < antennas(); ++i) program.add_entry(program.power_row(), i, i, 1);
-    return program;
+    return {problem_, {even_frame(block(), unit)}, with_probing};
   }
 
   /// In budgets; NaN if the solver fails.
   [[nodiscard]] T least_budget(bool with_probing) const {
     T unit = 1;
-    for (Index k = 0; k < problem_.user_count(); ++k) unit += problem_.min_sinr(k) * problem_.noise(k);
+    for (Index k = 0; k < block().user_count(); ++k) unit += block().min_sinr(k) * block().noise(k);
     LinkSdp<T> program = sinr_program(with_probing, unit);
     for (Index i = 0; i < antennas(); ++i) {
-      program.add_entry(sdp::objective, i, i, 1 / unit);
+      program.add_entry(sdp::objective, 0, i, i, 1 / unit);
       if (i == 0 || antenna_power_ == AntennaPower::free) continue;
       const sdp::Row same_as_first = program.sdp.add_constraint(0);
-      program.add_entry(same_as_first, i, i, 1 / unit);
-      program.add_entry(same_as_first, 0, 0, -1 / unit);
+      program.add_entry(same_as_first, 0, i, i, 1 / unit);
+      program.add_entry(same_as_first, 0, 0, 0, -1 / unit);
     }
     const sdp::Solution<T> solution = sdp::solve(program.sdp);
     if (solution.status == sdp::Status::primal_infeasible) return infinity<T>;
     return is_solved(solution) ? unit * solution.dual_objective : not_a_number<T>;
   }
 
-  /// Empty if every constraint holds.
-  [[nodiscard]] std::string first_miss(const Vector<T>& sinrs, const ComplexMatrix<T>& beams) const {
-    const T allowance = T(1e-9);
-    for (Index k = 0; k < sinrs.size(); ++k) {
-      if (sinrs(k) >= link_.min_sinr[k] * (1 - allowance)) continue;
-      return concat("user ", k, " (counted from 0) falls ", to_db(link_.min_sinr[k] / sinrs(k)),
-                    " dB short of its SINR target");
+  /// Writes the SINRs, the power and the gain. Returns the first constraint that the beams miss, if there is one.
+  [[nodiscard]] std::string measure(Design<T>& design) const {
+    const Scene<T> scene = Scene<T>::of(link_, radar_, target_);
+    const ComplexMatrix<T> own_directions;
+    LimitList<T> limits;
+    limits.assign(scene, 0, own_directions);
+    LastCheck<T> check;
+    const bool holds = check.measure_constraints(design, scene, limits);
+    check.measure_gain(design, scene, own_directions);
+    if (holds) return {};
+    if (const Index k = check.missed_user(); k >= 0) {
+      const bool has_errors = design.worst_sinr.size() > 0;
+      return concat("user ", k, " (counted from 0) falls ",
+                    to_db(link_.min_sinr[k] / (has_errors ? design.worst_sinr : design.sinr)(k)),
+                    " dB short of its SINR target",
+                    has_errors ? " at the worst channel within link.channel_error" : "");
     }
-    for (Index i = 0; link_.antenna_power_limit.is_set() && i < antennas(); ++i) {
-      if (row_squared_norm(beams, i) <= link_.antenna_power_limit[i] * (1 + allowance)) continue;
-      return concat("antenna ", i, " (counted from 0) exceeds its limit, which a baseline does not take into account");
-    }
-    return {};
+    const StatedLimit<T>& limit = limits[check.missed_limit()];
+    if (limit.is_budget()) return "the beams exceed link.power_budget";
+    return concat(limit.kind == LimitKind::antenna
+                      ? concat("antenna ", limit.index, " (counted from 0) exceeds its limit")
+                      : "the beams break " + limits.name(limit),
+                  ", which a baseline does not take into account");
   }
 
   const Downlink<T>& link_;
   const Radar<T>& radar_;
   const Target<T>& target_;
   AntennaPower antenna_power_;
-  Downlink<T> unlimited_;
+  Downlink<T> plain_;
   /// With the SINR constraints alone, and with the antennas' too.
-  ReducedProblem<T> problem_, constraints_;
+  Problem<T> problem_, constraints_;
   Repair<T> repair_;
 };
 

@@ -32,12 +32,18 @@ struct Baselines {
 /// An interior-point solution keeps about this share of the power on directions that the optimum leaves dark.
 template <class T>
 inline constexpr T solver_residue = T(1e-7);
+/// Beams that the repair turns by less than this, in one minus the cosine, missed only by the solver's tolerance.
+template <class T>
+inline constexpr T solver_miss = T(1e-10);
+/// A covariance of unit trace that has been through float is Hermitian to this.
+template <class T>
+inline constexpr T hermitian_slack = T(1e-6);
 
 template <class T>
 Design<T> Baselines<T>::match_beampattern(const Downlink<T>& link, const Radar<T>& radar, const Target<T>& target,
                                           const BeamShape& shape) {
   BaselineLink<T> baseline(link, radar, target, AntennaPower::equal);
-  const PatternGrid<T> grid(radar.tx, std::get<PointTarget<T>>(target).location(), shape);
+  const PatternGrid<T> grid(radar, std::get<PointTarget<T>>(target).location(), shape);
   if (!baseline.reaches_every_user()) return baseline.report_no_beams(true, 0);
 
   // Minimise |z| with a^H R a - alpha d = basis * z at the points that determine z.
@@ -49,7 +55,7 @@ Design<T> Baselines<T>::match_beampattern(const Downlink<T>& link, const Radar<T
   program.sdp.add_entry(sdp::objective, residual, 0, 1);
   for (const Index point : errors.points) {
     const sdp::Row row = program.sdp.add_constraint(0);
-    program.add_rank_one(row, grid.direction(point), 1);
+    program.add_rank_one(row, 0, grid.direction(point), 1);
     program.sdp.add_entry(row, alpha, 0, -grid.rectangle(point));
     for (Index j = 0; j < dimension; ++j) program.sdp.add_entry(row, residual, 1 + j, -errors.basis[j](point));
   }
@@ -58,7 +64,7 @@ Design<T> Baselines<T>::match_beampattern(const Downlink<T>& link, const Radar<T
 
   ComplexMatrix<T> beams;
   const ComplexMatrix<T> rest =
-      split_off_user_beams<T>(beams, baseline.problem().users(), program.covariances(solution));
+      split_off_user_beams<T>(beams, baseline.block().users(), program.covariances(solution)[0]);
   beams = side_by_side(beams, gram_factor(rest, solver_residue<T>));
   baseline.repair(beams);
   return baseline.report(beams, solution.iterations);
@@ -72,7 +78,7 @@ ComplexMatrix<T> Baselines<T>::low_sidelobe_covariance(const Radar<T>& radar, co
   const Index antennas = radar.tx.size();
   require(antennas <= max_unreduced_antennas, "radar.tx has ", antennas, " elements; for a baseline the limit is ",
           max_unreduced_antennas);
-  const PatternGrid<T> grid(radar.tx, target.location(), shape);
+  const PatternGrid<T> grid(radar, target.location(), shape);
   require(largest(grid.distances) >= shape.sidelobe_start, "shape.width and shape.sidelobe_start are ", shape.width,
           " and ", shape.sidelobe_start, "; they leave no grid point for the sidelobes");
 
@@ -83,7 +89,7 @@ ComplexMatrix<T> Baselines<T>::low_sidelobe_covariance(const Radar<T>& radar, co
   const auto add_gain = [&](sdp::Row row, const ComplexMatrix<T>& direction, T weight) {
     program.add_low_rank(row, covariance, direction, Vector<T>::Constant(1, weight));
   };
-  const ComplexMatrix<T> peak = PatternGrid<T>::unit_steering(radar.tx, target.location());
+  const ComplexMatrix<T> peak = PatternGrid<T>::unit_direction(radar, target.location());
   add_gain(sdp::objective, peak, -1);
   program.add_entry(sdp::objective, level, 0, 1);
   for (Index i = 0; i < antennas; ++i) {
@@ -93,7 +99,7 @@ ComplexMatrix<T> Baselines<T>::low_sidelobe_covariance(const Radar<T>& radar, co
     Location<T> edge = target.location();
     edge.angle += side * static_cast<T>(shape.width);
     const sdp::Row half_power = program.add_constraint(0);
-    add_gain(half_power, PatternGrid<T>::unit_steering(radar.tx, edge), 2);
+    add_gain(half_power, PatternGrid<T>::unit_direction(radar, edge), 2);
     add_gain(half_power, peak, -1);
   }
   const sdp::Block slacks = program.add_nonnegative(shape.grid_points);
@@ -132,12 +138,12 @@ Design<T> Baselines<T>::match_covariance(const Downlink<T>& link, const Radar<T>
   program.sdp.add_entry(sdp::objective, residual, 0, 1);
   for (Index j = 0, place = 1; j < antennas; ++j) {
     for (Index i = 0; i <= j; ++i) {
-      require(std::abs(desired(i, j) - std::conj(desired(j, i))) < T(1e-6), "desired(", i, ", ", j,
+      require(std::abs(desired(i, j) - std::conj(desired(j, i))) < hermitian_slack<T>, "desired(", i, ", ", j,
               ") is not the conjugate of desired(", j, ", ", i, "); it must be Hermitian");
       if (i == j) continue;
       for (const Complex<T> part : {Complex<T>(1), Complex<T>(0, 1)}) {
         const sdp::Row row = program.sdp.add_constraint(2 * real_product(part, desired(i, j)));
-        program.add_entry(row, i, j, part);
+        program.add_entry(row, 0, i, j, part);
         program.sdp.add_entry(row, residual, place++, -std::sqrt(T(2)));
       }
     }
@@ -146,9 +152,9 @@ Design<T> Baselines<T>::match_covariance(const Downlink<T>& link, const Radar<T>
   const sdp::Solution<T> solution = sdp::solve(program.sdp);
   if (!is_solved(solution)) return baseline.report_no_beams(false, solution.iterations);
 
-  const std::vector<ComplexMatrix<T>> covariances = program.covariances(solution);
+  const std::vector<ComplexMatrix<T>> covariances = program.covariances(solution)[0];
   ComplexMatrix<T> beams;
-  if (baseline.problem().user_count() > 0) {
+  if (baseline.block().user_count() > 0) {
     beams = CovarianceRounding<T>(baseline, desired, solution.primal_objective).round(covariances);
   } else {
     beams = gram_factor(covariances[0], solver_residue<T>);
@@ -164,19 +170,19 @@ Design<T> Baselines<T>::eigenvector_approximation(const Downlink<T>& link, const
   if (!baseline.reaches_every_user()) return baseline.report_no_beams(true, 0);
   Options<T> as_printed;
   as_printed.method = Method::full_sdp;
-  const Relaxation<T> relaxation(baseline.without_antenna_limits(), radar, target, as_printed);
+  const Relaxation<T> relaxation(baseline.plain_link(), radar, target, as_printed);
   const sdp::Solution<T> solution = sdp::solve(relaxation.program());
   if (!is_solved(solution)) return baseline.report_no_beams(true, solution.iterations);
 
   const std::vector<ComplexMatrix<T>> covariances = relaxation.covariances(solution);
   std::vector<ComplexMatrix<T>> served;
-  for (const Index user : baseline.problem().served) served.push_back(covariances[user]);
+  for (const Index user : baseline.block().served) served.push_back(covariances[user]);
   ComplexMatrix<T> beams =
       side_by_side(leading_beams(served), gram_factor(covariances.back(), solver_residue<T> * link.power_budget));
   scale(beams, 1 / norm(beams));
   // A miss that is only the solver's tolerance is mended. A real one is the method's, and is reported.
   ComplexMatrix<T> mended = beams;
-  const bool is_close = baseline.repair(mended) && 1 - real_dot(mended, beams) < T(1e-10);
+  const bool is_close = baseline.repair(mended) && 1 - real_dot(mended, beams) < solver_miss<T>;
   return baseline.report(is_close ? mended : beams, solution.iterations);
 }
 

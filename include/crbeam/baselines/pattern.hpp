@@ -5,6 +5,7 @@
 #include <crbeam/core/types.hpp>
 #include <crbeam/design/beam_shape.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/model/scenario.hpp>
 #include <crbeam/model/steering.hpp>
 
 #include <algorithm>
@@ -16,30 +17,32 @@ namespace crbeam::detail {
 /// The grid lies at the target's elevation and range.
 template <class T>
 struct PatternGrid {
-  /// Steering vectors of norm one.
+  /// The v of norm one for which each direction receives v^H x.
   ComplexMatrix<T> directions;
   /// Of each from the target, in beam widths.
   Vector<T> distances;
 
-  PatternGrid(const Array<T>& array, Location<T> location, const BeamShape& shape) {
+  static constexpr Index max_points = 10'000;
+
+  PatternGrid(const Radar<T>& radar, Location<T> location, const BeamShape& shape) {
     require(shape.width > 0 && shape.width < pi<double>, "shape.width is ", shape.width,
             "; it must be in radians, between 0 and pi (for degrees, use crbeam::from_degrees)");
     require(shape.sidelobe_start >= 0.5, "shape.sidelobe_start is ", shape.sidelobe_start,
             "; it must be at least 0.5 beam widths");
-    require(shape.grid_points >= 2 && shape.grid_points <= 10'000, "shape.grid_points is ", shape.grid_points,
-            "; it must be 2 to 10000");
+    require(shape.grid_points >= 2 && shape.grid_points <= max_points, "shape.grid_points is ", shape.grid_points,
+            "; it must be 2 to ", max_points);
     // With height, an array could send all its power past the grid, and match a pattern of zeros perfectly.
     require(
-        is_level(array, 1),
+        is_level(radar.tx, 1),
         "radar.tx has elements at several heights; the baselines' grid covers only the azimuth, so they need one row");
     const T centre = location.angle;
     require(std::abs(centre) <= half_turn<T> / 2, "target.angle is ", centre,
             "; the baselines' grid covers only -pi/2 to pi/2");
-    directions.resize(array.size(), shape.grid_points);
+    directions.resize(radar.tx.size(), shape.grid_points);
     distances.resize(shape.grid_points);
     for (Index i = 0; i < shape.grid_points; ++i) {
       location.angle = pi<T> * ((static_cast<T>(i) + T(0.5)) / static_cast<T>(shape.grid_points) - T(0.5));
-      copy_into(column(directions, i), unit_steering(array, location));
+      copy_into(column(directions, i), unit_direction(radar, location));
       distances(i) = std::abs(location.angle - centre) / static_cast<T>(shape.width);
     }
     require(*std::min_element(distances.data(), distances.data() + distances.size()) <= T(0.5), "shape.width is ",
@@ -50,8 +53,9 @@ struct PatternGrid {
 
   [[nodiscard]] ComplexMatrix<T> direction(Index point) const { return copy_of(column(directions, point)); }
 
-  static ComplexMatrix<T> unit_steering(const Array<T>& array, const Location<T>& location) {
-    ComplexMatrix<T> vector = copy_of(steering(array, location));
+  static ComplexMatrix<T> unit_direction(const Radar<T>& radar, const Location<T>& location) {
+    ComplexMatrix<T> vector = copy_of(steering(radar.tx, location));
+    for (Complex<T>& entry : entries(vector)) entry = radar.reciprocal ? std::conj(entry) : entry;
     scale(vector, 1 / norm(vector));
     return vector;
   }
@@ -61,6 +65,9 @@ struct PatternGrid {
 /// `basis * z` for a short z of the same norm, which their values at a few `points` determine.
 template <class T>
 struct ErrorSpace {
+  /// What the elimination's rounding leaves of the kernel's diagonal.
+  static constexpr T kernel_rounding = 10'000 * epsilon<T>;
+
   std::vector<Index> points;
   /// Orthonormal, each as long as the grid.
   std::vector<Vector<T>> basis;
@@ -70,7 +77,7 @@ struct ErrorSpace {
     const Index count = grid.distances.size();
     Vector<T> remainders(count);
     for (Index i = 0; i < count; ++i) remainders(i) = 1 + grid.rectangle(i);
-    while (largest(remainders) > 10'000 * epsilon<T>) {
+    while (largest(remainders) > kernel_rounding) {
       const Index pivot = std::max_element(remainders.data(), remainders.data() + count) - remainders.data();
       const ComplexMatrix<T> overlaps = adjoint_times(grid.directions, grid.direction(pivot));
       Vector<T> next(count);

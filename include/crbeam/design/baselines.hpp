@@ -2,7 +2,8 @@
 //
 // Each returns a Design with Method::baseline, its CRB evaluated from its beams, and no lower bound. The status is
 // `feasible`; `infeasible`, with the budget that the method would need; `misses_constraints`, with the beams and each
-// user's real SINR; or `numerical_failure`. All throw InvalidInput as `minimize_crb` does with Method::full_sdp.
+// user's real SINR; or `numerical_failure`. They know only the SINR targets and the budget, and are checked against the
+// link's other limits and its channel errors. All throw InvalidInput as `minimize_crb` does with Method::full_sdp.
 #pragma once
 
 #include <crbeam/baselines/methods.hpp>

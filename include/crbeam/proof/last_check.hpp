@@ -26,6 +26,7 @@ class LastCheck {
   bool measure_constraints(Design<T>& design, const Scene<T>& scene, const LimitList<T>& limits) {
     bool holds = true;
     T total = 0;
+    missed_user_ = missed_limit_ = -1;
     set_zero(loads_, limits.size());
     for (Index s = 0; s < scene.carrier_count(); ++s) {
       Design<T>& part = carrier_of(design, s);
@@ -39,11 +40,15 @@ class LastCheck {
       });
     }
     design.power = total;
-    for (Index j = 0; j < limits.size(); ++j) {
-      holds = holds && limits[j].sign * (loads_[j] - limits[j].level) <= allowance * limits[j].level;
+    for (Index j = 0; j < limits.size() && missed_limit_ < 0; ++j) {
+      if (!(limits[j].sign * (loads_[j] - limits[j].level) <= allowance * limits[j].level)) missed_limit_ = j;
     }
-    return holds;
+    return holds && missed_limit_ < 0;
   }
+
+  /// The row of a user, and the first limit, that the last beams measured miss; or -1.
+  [[nodiscard]] Index missed_user() const { return missed_user_; }
+  [[nodiscard]] Index missed_limit() const { return missed_limit_; }
 
   /// Writes the least gain over the directions, and whether one of them lies in a null.
   void measure_gain(Design<T>& design, const Scene<T>& scene, const ComplexMatrix<T>& directions) {
@@ -82,7 +87,9 @@ class LastCheck {
 
     const Vector<T>& least = link.channel_error.is_set() ? part.worst_sinr : part.sinr;
     for (Index k = 0; k < users; ++k) {
-      if (!(least(k) >= link.min_sinr[k] * (1 - allowance))) return false;
+      if (least(k) >= link.min_sinr[k] * (1 - allowance)) continue;
+      missed_user_ = k;
+      return false;
     }
     return true;
   }
@@ -109,6 +116,7 @@ class LastCheck {
     return from_users + squared_norm(amplitudes_);
   }
 
+  Index missed_user_ = -1, missed_limit_ = -1;
   Buffer<T> loads_, interference_;
   Buffer<Complex<T>> amplitudes_;
   typename LimitList<T>::Workspace workspace_;

@@ -5,7 +5,7 @@
 #include <crbeam/design/options.hpp>
 #include <crbeam/methods/allowance.hpp>
 #include <crbeam/methods/closed_form/closed_forms.hpp>
-// PORT #include <crbeam/methods/conic/sdp_method.hpp>
+#include <crbeam/methods/conic/sdp_method.hpp>
 
 // PORT #include <crbeam/methods/dual/dual_newton.hpp>
 
@@ -15,7 +15,7 @@
 #include <crbeam/methods/least_power/least_power.hpp>
 #include <crbeam/methods/newton_loop.hpp>
 #include <crbeam/methods/one_angle/point_newton.hpp>
-// PORT #include <crbeam/methods/streams/stream_limit.hpp>
+#include <crbeam/methods/streams/stream_limit.hpp>
 
 #include <crbeam/proof/incumbent.hpp>
 
@@ -62,7 +62,7 @@ class Search {
     // Without beams, or with a proof that there are none, the question is how much power the limits need.
     if (problem.has_side_limits() && !is_settled() && (!has_budget || !incumbent_.has_beams()))
       run_least_supply(problem);
-    if (!is_settled() && !incumbent_.refutation().exists && !problem.is_blind()) run_conic(problem);
+    if (!is_settled() && !incumbent_.refutation().exists && !problem.is_blind()) run_conic(problem, false);
   }
 
   /// Cuts the beams to the streams allowed, and makes sure that there are some.
@@ -152,24 +152,30 @@ class Search {
     bool is_exact = false;
     // PORT the dual engine's least supply
 
-    // PORT if (!is_exact && allows an SDP) the conic method's least supply
-    (void)is_exact, (void)problem;
+    if (!is_exact && allows_conic()) conic(problem, false).find_least_supply();
   }
 
-  void run_conic(const Problem<T>& problem) {
-    if (method_ == Method::closed_form || method_ == Method::dual_newton) return;
+  /// `is_only_method` says that no structured method takes the problem, so that this one runs whatever it costs.
+  void run_conic(const Problem<T>& problem, bool is_only_method) {
+    if (allows_conic()) conic(problem, is_only_method).find_optimum();
+  }
+
+  [[nodiscard]] bool allows_conic() const { return allows(Method::reduced_sdp) || method_ == Method::full_sdp; }
+
+  ConicMethod<T> conic(const Problem<T>& problem, bool is_only_method) {
     incumbent_.attribute_to(method_ == Method::full_sdp ? Method::full_sdp : Method::reduced_sdp);
-    // PORT the conic method
-    (void)problem;
+    ConicRole role = is_only_method || method_ == Method::reduced_sdp ? ConicRole::only_method : ConicRole::fallback;
+    if (method_ == Method::full_sdp) role = ConicRole::as_printed;
+    return {problem, role, *least_power_, allowance_, incumbent_};
   }
 
   void meet_stream_limit(const Problem<T>& problem) {
-    // PORT offer_rank_reduction(problem, allowance_, incumbent_);
+    offer_rank_reduction(problem, allowance_, incumbent_);
     if (incumbent_.needs_fewer_streams() && is_warm()) {
       run_newton(problem, warm_, Start::further);
-      // PORT if (incumbent_.needs_fewer_streams()) offer_rank_reduction(problem, allowance_, incumbent_);
+      if (incumbent_.needs_fewer_streams()) offer_rank_reduction(problem, allowance_, incumbent_);
     }
-    // PORT if (incumbent_.needs_fewer_streams()) offer_local_search(problem, allowance_, incumbent_);
+    if (incumbent_.needs_fewer_streams()) offer_local_search(problem, allowance_, incumbent_);
   }
 
   Method method_ = Method::automatic;

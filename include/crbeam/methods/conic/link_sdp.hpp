@@ -1,95 +1,190 @@
-// The part that all relaxations share: a covariance for each stream, and the SINR, power and side constraints on them.
+// The part that all conic programs share: a covariance for each stream, and the SINRs and limits on them.
 #pragma once
 
 #include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/methods/conic/frame.hpp>
 #include <crbeam/problem/problem.hpp>
 #include <crbeam/sdp/problem.hpp>
 #include <crbeam/sdp/solution.hpp>
 
 #include <algorithm>
+#include <cassert>
+#include <cmath>
 #include <complex>
+#include <utility>
 #include <vector>
 
 namespace crbeam::detail {
 
+/// Per block, a covariance for each stream.
+template <class T>
+using Covariances = std::vector<std::vector<ComplexMatrix<T>>>;
+
+/// Probing power can join any user's covariance, so a covariance of its own is needed only without users.
+template <class T>
+Index covariance_count(const Block<T>& block, bool with_probing) {
+  return block.user_count() + Index{block.max_streams > 0 && (with_probing || block.user_count() == 0)};
+}
+
+/// How the limits that grow with the budget enter a program.
+enum class Supply { fixed, unknown };
+
+/// The constraints (C1) of docs/methods/relaxations.md. It reads solutions of any scalar.
 template <class T>
 class LinkSdp {
  public:
   sdp::Problem<T> sdp;
 
-  /// Each stream's covariance is W = D X D, with X its block and D = diag(scaling). One block beyond the users' probes.
-  LinkSdp(const ReducedProblem<T>& problem, bool with_probing_block, const Vector<T>& scaling) : scaling_(scaling) {
-    const Index users = problem.user_count();
-    const Index streams = users + Index{with_probing_block || users == 0};
-    for (Index k = 0; k < streams; ++k) streams_.push_back(sdp.add_hermitian(problem.dimension()));
-    const sdp::Block slacks = sdp.add_nonnegative(problem.probes.cols() + 1);
-
-    // Every row reads "... - slack = right side", which makes its multiplier nonnegative. The slack has the
-    // row's own size, or it would drown a scaled probe.
-    for (Index c = 0; c < problem.probes.cols(); ++c) {
-      const bool is_user = c < users;
-      rows_.push_back(sdp.add_constraint(is_user ? problem.noise(c) : -problem.side_limit(c - users)));
-      const ComplexMatrix<T> probe = scaled(copy_of(column(problem.probes, c)));
-      for (Index k = 0; k < streams; ++k) {
-        const T interference = is_user ? -1 : -problem.side_sign(c - users);
-        const T weight = is_user && k == c ? 1 / problem.min_sinr(c) : interference;
-        sdp.add_low_rank(rows_.back(), streams_[k], probe, weight);
-      }
-      sdp.add_entry(rows_.back(), slacks, c, -squared_norm(probe));
+  /// There is a frame for each block. With an unknown supply, its limits' rows have no right side.
+  LinkSdp(const Problem<T>& problem, std::vector<Frame<T>> frames, bool with_probing, Supply supply = Supply::fixed)
+      : frames_(std::move(frames)), streams_(problem.blocks.size()), limits_(problem.limits.size()) {
+    assert(frames_.size() == problem.blocks.size() && !problem.has_channel_errors());
+    Index rows = problem.limit_count();
+    for (Index s = 0; s < problem.block_count(); ++s) {
+      const Block<T>& block = problem.blocks[s];
+      streams_[s].resize(covariance_count(block, with_probing));
+      for (sdp::Block& stream : streams_[s]) stream = sdp.add_hermitian(block.dimension());
+      rows += block.user_count();
+      for (const Term<T>& term : block.terms)
+        limits_[term.limit].weight = std::max(limits_[term.limit].weight, std::abs(term.weight));
     }
-    rows_.push_back(sdp.add_constraint(-1));
-    for (Index i = 0; i < problem.dimension(); ++i) add_entry(power_row(), i, i, -1);
-    sdp.add_entry(power_row(), slacks, problem.probes.cols(), -1);
+    // The total power is the objective's row in the classical problem.
+    const bool has_total =
+        !problem.is_total_implied || (problem.objective == Objective::power && supply == Supply::unknown);
+    slacks_ = sdp.add_nonnegative(rows - Index{!has_total});
+    for (Index s = 0; s < problem.block_count(); ++s) add_users(problem.blocks[s], s);
+    const auto add_limit = [&](Index j) {
+      const Limit<T>& limit = problem.limits[j];
+      if (limits_[j].weight == 0) limits_[j].weight = 1;
+      const bool is_unknown = supply == Supply::unknown && limit.is_supply;
+      limits_[j].row = sdp.add_constraint(is_unknown ? 0 : -limit.bound / limits_[j].weight);
+    };
+    for (Index j = 1; j < problem.limit_count(); ++j) add_limit(j);
+    if (has_total) add_limit(0);
+    for (Index s = 0; s < problem.block_count(); ++s) add_loads(problem.blocks[s], s);
+    for (const LimitRow& limit : limits_) {
+      if (limit.exists()) sdp.add_entry(limit.row, slacks_, limit.row.index, limit.size > 0 ? -limit.size : -1);
+    }
   }
 
-  /// Of the constraint on a probe.
-  [[nodiscard]] sdp::Row row(Index probe) const { return rows_[probe]; }
-  [[nodiscard]] sdp::Row power_row() const { return rows_.back(); }
+  [[nodiscard]] const Frame<T>& frame(Index block) const { return frames_[block]; }
 
-  // Each adds tr(A R) to a row, where R is the sum of the streams' covariances.
-
-  /// A = value at (i, j), and its conjugate at (j, i).
-  void add_entry(sdp::Row row, Index i, Index j, Complex<T> value) {
-    for (const sdp::Block stream : streams_) sdp.add_entry(row, stream, i, j, value * (scaling_(i) * scaling_(j)));
+  /// Adds `load` times a variable to a limit's load: an entry of a vector block, or a diagonal one of a matrix.
+  template <class... Place>
+  void add_load(Index limit, T load, sdp::Block block, Place... place) {
+    if (limits_[limit].exists()) sdp.add_entry(limits_[limit].row, block, place..., -load / limits_[limit].weight);
   }
 
-  /// A = weight * vector * vector^H
-  void add_rank_one(sdp::Row row, const ComplexMatrix<T>& vector, T weight) {
-    const ComplexMatrix<T> factor = scaled(vector);
-    for (const sdp::Block stream : streams_) sdp.add_low_rank(row, stream, factor, weight);
+  // Each adds tr(A R) to a row, where R is the sum of a block's covariances.
+
+  /// A = value at (i, j), and its conjugate at (j, i). The frame must not be turned, unless A is part of an identity.
+  void add_entry(sdp::Row row, Index block, Index i, Index j, Complex<T> value) {
+    const Vector<T>& scaling = frames_[block].scaling();
+    for (const sdp::Block stream : streams_[block]) sdp.add_entry(row, stream, i, j, value * (scaling(i) * scaling(j)));
   }
 
-  /// A = the Hermitian part of `matrix`
-  void add_dense(sdp::Row row, const ComplexMatrix<T>& matrix) {
-    ComplexMatrix<T> hermitian = scaled(adjoint_of(scaled(matrix)));
-    make_hermitian(hermitian);
-    for (const sdp::Block stream : streams_) sdp.add_dense(row, stream, hermitian);
+  /// A = weight * vector * vector^H. Returns the vector's squared norm in the frame.
+  T add_rank_one(sdp::Row row, Index block, View<Complex<T>> vector, T weight) {
+    const ComplexMatrix<T> factor = frames_[block].probes(vector);
+    for (const sdp::Block stream : streams_[block]) sdp.add_low_rank(row, stream, factor, weight);
+    return squared_norm(factor);
   }
 
-  [[nodiscard]] std::vector<ComplexMatrix<T>> covariances(const sdp::Solution<T>& solution) const {
-    std::vector<ComplexMatrix<T>> matrices;
-    for (const sdp::Block stream : streams_) matrices.push_back(scaled(adjoint_of(scaled(solution.hermitian(stream)))));
-    return matrices;
+  /// A = the Hermitian part of `corner`, which is already in the frame, and zeros around it.
+  void add_corner(sdp::Row row, Index block, ComplexMatrix<T> corner) {
+    make_hermitian(corner);
+    for (const sdp::Block stream : streams_[block]) {
+      for (Index j = 0; j < corner.cols(); ++j) {
+        for (Index i = 0; i <= j; ++i) sdp.add_entry(row, stream, i, j, corner(i, j));
+      }
+    }
+  }
+
+  template <class Scalar>
+  [[nodiscard]] Covariances<T> covariances(const sdp::Solution<Scalar>& solution) const {
+    Covariances<T> all(frames_.size());
+    for (std::size_t s = 0; s < all.size(); ++s) {
+      for (const sdp::Block stream : streams_[s])
+        all[s].push_back(frames_[s].covariance(solution.hermitian(stream).template cast<Complex<T>>()));
+    }
+    return all;
   }
 
   /// The multipliers, for an objective of which the program minimised 1 / unit.
-  [[nodiscard]] ReducedDual<T> multipliers(const sdp::Solution<T>& solution, T unit) const {
+  template <class Scalar>
+  [[nodiscard]] ReducedDual<T> multipliers(const Problem<T>& problem, const sdp::Solution<Scalar>& solution,
+                                           T unit) const {
     ReducedDual<T> dual;
-    assign(dual.multipliers, head(solution.y, power_row().index));
-    scale(dual.multipliers, unit);
-    dual.power = unit * solution.y(power_row().index);
+    dual.clear_multipliers(problem);
+    Index row = 0;
+    for (BlockDual<T>& own : dual.blocks) {
+      for (T& multiplier : entries(own.sinr)) multiplier = unit * T{solution.y(row++)};
+    }
+    for (Index j = 0; j < problem.limit_count(); ++j) {
+      if (limits_[j].exists()) dual.prices(j) = unit * T{solution.y(limits_[j].row.index)} / limits_[j].weight;
+    }
     return dual;
   }
 
  private:
-  [[nodiscard]] ComplexMatrix<T> scaled(ComplexMatrix<T> matrix) const {
-    for (Index j = 0; j < matrix.cols(); ++j) scale_each(column(matrix, j), scaling_);
-    return matrix;
+  /// Every row reads "... - slack = right side", which makes its multiplier nonnegative. The slack has the row's own
+  /// size, or it would drown a scaled probe.
+  struct LimitRow {
+    sdp::Row row;
+    /// The limit's largest, which the row is divided by.
+    T weight = 0;
+    T size = 0;
+
+    [[nodiscard]] bool exists() const { return row.index >= 0; }
+  };
+
+  void add_users(const Block<T>& block, Index s) {
+    for (Index k = 0; k < block.user_count(); ++k) {
+      const sdp::Row row = sdp.add_constraint(block.noise(k));
+      const ComplexMatrix<T> probe = frames_[s].probes(column(block.probes, k));
+      Index owner = 0;
+      for (const sdp::Block stream : streams_[s])
+        sdp.add_low_rank(row, stream, probe, owner++ == k ? 1 / block.min_sinr(k) : -1);
+      sdp.add_entry(row, slacks_, row.index, -squared_norm(probe));
+    }
   }
 
-  Vector<T> scaling_;
-  std::vector<sdp::Block> streams_;
-  std::vector<sdp::Row> rows_;
+  void add_loads(const Block<T>& block, Index s) {
+    for (const Term<T>& term : block.terms) {
+      LimitRow& limit = limits_[term.limit];
+      if (!limit.exists()) continue;
+      const T weight = -term.weight / limit.weight;
+      const T size = term.atom < block.probe_count()
+                         ? add_rank_one(limit.row, s, column(block.probes, term.atom), weight)
+                         : add_cell(limit.row, block, s, term.atom - block.probe_count(), weight);
+      limit.size = std::max(limit.size, std::abs(weight) * size);
+    }
+  }
+
+  /// Returns its largest entry in the frame.
+  T add_cell(sdp::Row row, const Block<T>& block, Index s, Index cell, T weight) {
+    const Vector<T>& scaling = frames_[s].scaling();
+    const bool is_identity = block.cell_count() == 1 && std::all_of(scaling.data(), scaling.data() + scaling.size(),
+                                                                    [&](T entry) { return entry == scaling(0); });
+    T size = 0;
+    ComplexMatrix<T> axis;
+    for (Index i = block.cell_starts[cell]; i < block.cell_starts[cell + 1]; ++i) {
+      size = std::max(size, scaling(i) * scaling(i));
+      if (is_identity || !frames_[s].is_turned()) {
+        add_entry(row, s, i, i, weight);
+      } else {
+        set_zero(axis, block.dimension(), 1);
+        axis(i) = 1;
+        add_rank_one(row, s, axis, weight);
+      }
+    }
+    return size;
+  }
+
+  std::vector<Frame<T>> frames_;
+  std::vector<std::vector<sdp::Block>> streams_;
+  std::vector<LimitRow> limits_;
+  sdp::Block slacks_;
 };
 
 }  // namespace crbeam::detail

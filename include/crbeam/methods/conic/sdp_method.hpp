@@ -1,114 +1,129 @@
-// Runs the relaxations on the SDP core, and offers what they find.
+// The conic method: which programs to run on the SDP core, and in which scalings.
 #pragma once
 
-#include <crbeam/design/extraction.hpp>
 #include <crbeam/methods/allowance.hpp>
-#include <crbeam/methods/conic/link_sdp.hpp>
+#include <crbeam/methods/conic/least_supply_sdp.hpp>
+#include <crbeam/methods/conic/offers.hpp>
+#include <crbeam/methods/conic/program_size.hpp>
 #include <crbeam/methods/conic/relaxation_sdp.hpp>
 #include <crbeam/methods/least_power/least_power.hpp>
 #include <crbeam/proof/incumbent.hpp>
-#include <crbeam/sdp/solve.hpp>
 
 #include <algorithm>
-#include <cmath>
+#include <array>
+#include <vector>
 
 namespace crbeam::detail {
 
-template <class T>
-sdp::Solution<T> solve_within(const sdp::Problem<T>& program, T tolerance, Allowance& allowance) {
-  sdp::Settings<T> settings;
-  settings.tolerance = tolerance;
-  settings.max_iterations = std::min(settings.max_iterations, allowance.steps_left());
-  settings.time_limit = allowance.seconds_left();
-  sdp::Solution<T> solution = sdp::solve(program, settings);
-  allowance.spend(solution.iterations);
-  return solution;
-}
+/// A fallback is skipped where it is not worth its time. In the other two roles, a program that is too large throws
+/// InvalidInput. `as_printed` keeps the problem's own coordinates.
+enum class ConicRole { fallback, only_method, as_printed };
 
-/// The least-power beams with the rest of the budget spread evenly: feasible but for the side constraints, and with a
-/// finite objective.
+/// It does nothing for a problem with channel errors. The least power must have been found, and be finite.
 template <class T>
-ReducedBeams<T> evenly_spread(const ReducedProblem<T>& problem, LeastPower<T>& least_power) {
-  const Index n = problem.dimension();
-  ReducedBeams<T> beams;
-  const bool extended = problem.objective == Objective::response;
-  const T probing = least_power.write_beams(beams.columns, problem, extended ? problem.antennas() : n);
-  const T power = std::max(probing, T(1e-12) / static_cast<T>(problem.antennas()));
-  beams.columns = side_by_side(beams.columns, identity(n, std::sqrt(power)));
-  beams.outside_power = extended ? power : 0;
-  return beams;
-}
+class ConicMethod {
+ public:
+  ConicMethod(const Problem<T>& problem, ConicRole role, LeastPower<T>& least_power, Allowance& allowance,
+              Incumbent<T>& incumbent)
+      : problem_(problem), role_(role), least_power_(least_power), allowance_(allowance), incumbent_(incumbent) {}
 
-/// The diagonal of (I + sum_k q_k g_k g_k^H)^-exponent. The dual matrices are about that sum, so 1/2 brings them to
-/// unit size, and 0 leaves the covariances there.
-template <class T>
-Vector<T> stream_scaling(const ReducedProblem<T>& problem, const Vector<T>& uplink, T exponent) {
-  Vector<T> scaling(problem.dimension());
-  for (Index i = 0; i < scaling.size(); ++i) {
-    T diagonal = 1;
-    for (Index k = 0; k < uplink.size(); ++k) diagonal += uplink(k) * abs2(problem.probes(i, k));
-    scaling(i) = std::pow(diagonal, -exponent);
+  /// Finds beams that meet every limit, or the least supply that would allow some.
+  void find_least_supply() {
+    if (problem_.objective == Objective::power) return;  // There it is the optimum.
+    // A relaxation that will be refused is refused now.
+    if (role_ != ConicRole::fallback && least_power_.fits_budget() && !problem_.is_blind() && !admits(relaxation()))
+      return;
+    if (admits(Program::least_supply)) run_least_supply();
   }
-  return scaling;
-}
 
-template <class T>
-void offer_covariances(const ReducedProblem<T>& problem, const std::vector<ComplexMatrix<T>>& covariances,
-                       T outside_power, Incumbent<T>& incumbent) {
-  ReducedBeams<T> beams;
-  beams.outside_power = outside_power;
-  const ComplexMatrix<T> probing = split_off_user_beams<T>(beams.columns, problem.users(), covariances);
-  if (all_finite(probing)) incumbent.offer(problem, beams, probing, Fit::loose);
-}
+  void find_optimum() {
+    if (role_ == ConicRole::fallback && is_gap_rounding()) return;
+    if (!admits(relaxation())) return;
+    if (problem_.objective == Objective::power) return run_least_supply();
+    bool is_first = true;
+    for (const T exponent : scaling_exponents()) {
+      if (incumbent_.solves_relaxation() || allowance_.is_spent()) return;
+      const RelaxationSdp<T> program(problem_, reference(is_first), frames(exponent, 1),
+                                     role_ != ConicRole::as_printed);
+      is_first = false;
+      const sdp::Solution<T> solution = solve_within(program.program(), incumbent_.tolerance(), allowance_);
+      if (solution.status == sdp::Status::primal_infeasible || !all_finite(solution.y)) continue;
+      ReducedDual<T> dual = program.dual(problem_, solution);
+      incumbent_.offer(problem_, dual);
+      offer_covariances(problem_, program.covariances(solution), program.outside_powers(solution), incumbent_);
+    }
+  }
 
-template <class T>
-void offer_relaxation(const ReducedProblem<T>& problem, const ReducedBeams<T>& reference, const Vector<T>& scaling,
-                      Allowance& allowance, Incumbent<T>& incumbent) {
-  const RelaxationSdp<T> relaxation(problem, reference, scaling);
-  const sdp::Solution<T> solution = solve_within(relaxation.program(), incumbent.tolerance() / 300, allowance);
-  if (solution.status == sdp::Status::primal_infeasible || !all_finite(solution.y)) return;
-  ReducedDual<T> dual = relaxation.dual(problem, solution);
-  incumbent.offer(problem, dual);
-  offer_covariances(problem, relaxation.covariances(solution), relaxation.outside_power(solution), incumbent);
-}
+ private:
+  /// Beyond this uplink power it is the dual matrices' range that limits the accuracy.
+  static constexpr T steep_uplink = T(1e8);
+  /// Beams within this factor of the bound tell the optimum's size better than evenly spread ones.
+  static constexpr T near_miss = 2;
+  /// The certificate gives up about 20 roundings of the limits' worth. Within ten times that, no program does better.
+  static constexpr T certificate_rounding = 200 * epsilon<T>;
 
-/// What a program says of the least factor on the budget and the antennas' limits at which every constraint can hold.
-template <class T>
-struct LeastBudget {
-  /// A lower bound that a checked dual point puts above one; otherwise NaN.
-  T proven = not_a_number<T>;
-  /// Whether the program reached its optimum.
-  bool is_exact = false;
+  [[nodiscard]] Program relaxation() const {
+    return role_ == ConicRole::as_printed ? Program::printed : Program::compact;
+  }
+
+  [[nodiscard]] bool admits(Program program) const {
+    if (problem_.has_channel_errors()) return false;
+    const ProgramSize size(problem_, program);
+    if (role_ == ConicRole::fallback) return size.is_quick();
+    size.require_within_limits();
+    return true;
+  }
+
+  [[nodiscard]] const typename Incumbent<T>::Entry& best_relaxed() const {
+    const bool needs_probing = incumbent_.too_many_streams().value < incumbent_.best().value;
+    return needs_probing ? incumbent_.too_many_streams() : incumbent_.best();
+  }
+
+  /// Close to the least power the bound is a small difference of the limits' worth and the users' demand.
+  [[nodiscard]] bool is_gap_rounding() const {
+    if (!incumbent_.dual_value().is_useful()) return false;
+    const T gap = 1 - incumbent_.dual_bound() / best_relaxed().value;
+    return gap < std::min(certificate_rounding * sum(incumbent_.dual().prices) / incumbent_.dual_value().cost, T(1));
+  }
+
+  void run_least_supply() {
+    const T unit = power_without_caps(problem_, least_power_.power());
+    for (const T exponent : scaling_exponents()) {
+      const bool is_done =
+          problem_.objective == Objective::power ? incumbent_.solves_relaxation() : incumbent_.has_beams();
+      if (is_done || allowance_.is_spent()) return;
+      if (LeastSupplySdp<T>(problem_, frames(exponent, unit), unit).solve(allowance_, incumbent_)) return;
+    }
+  }
+
+  /// No one scaling of the covariances suits every scenario, so they are tried in turn. See `scaled_frame`.
+  [[nodiscard]] std::array<T, 3> scaling_exponents() const {
+    for (Index s = 0; s < problem_.block_count(); ++s) {
+      if (largest(least_power_.block(s).multipliers()) > steep_uplink) return {T(0.5), T(0.25), T(0)};
+    }
+    return {T(0.25), T(0.5), T(0)};
+  }
+
+  [[nodiscard]] std::vector<Frame<T>> frames(T exponent, T unit) const {
+    std::vector<Frame<T>> all;
+    all.reserve(problem_.blocks.size());
+    for (Index s = 0; s < problem_.block_count(); ++s)
+      all.push_back(scaled_frame(problem_.blocks[s], least_power_.block(s).multipliers(), exponent, unit));
+    return all;
+  }
+
+  [[nodiscard]] ReducedBeams<T> reference(bool is_first) const {
+    if (!is_first && best_relaxed().value < near_miss * incumbent_.bound()) return best_relaxed().beams;
+    ReducedBeams<T> spread;
+    least_power_.write_spread_beams(spread, problem_);
+    return spread;
+  }
+
+  const Problem<T>& problem_;
+  ConicRole role_;
+  LeastPower<T>& least_power_;
+  Allowance& allowance_;
+  Incumbent<T>& incumbent_;
 };
-
-/// Offers the beams if the factor is not shown to exceed one.
-template <class T>
-LeastBudget<T> find_least_budget(const ReducedProblem<T>& problem, const LeastPower<T>& least_power, T exponent,
-                                 Allowance& allowance, Incumbent<T>& incumbent) {
-  T unit = std::max(least_power.power(), T(1));
-  for (const T limit : entries(problem.side_limit)) unit = std::max(unit, -limit);
-  Vector<T> scaling = stream_scaling(problem, least_power.uplink(), exponent);
-  scale(scaling, std::sqrt(unit));
-  LinkSdp<T> link(problem, false, scaling);
-  // The factor over `unit`, and a variable held at one that cancels the limits on the right sides.
-  const sdp::Block factor = link.sdp.add_nonnegative(2);
-  link.sdp.add_entry(sdp::objective, factor, 0, 1);
-  link.sdp.add_entry(link.sdp.add_constraint(1), factor, 1, 1);
-  const auto scale_limit = [&](sdp::Row row, T limit) {
-    link.sdp.add_entry(row, factor, 0, unit * limit);
-    link.sdp.add_entry(row, factor, 1, -limit);
-  };
-  scale_limit(link.power_row(), 1);
-  for (Index i = 0; i < problem.antenna_limits; ++i)
-    scale_limit(link.row(problem.user_count() + i), problem.side_limit(i));
-
-  const sdp::Solution<T> solution = solve_within(link.sdp, incumbent.tolerance() / 300, allowance);
-  if (!all_finite(solution.y)) return {};
-  ReducedDual<T> dual = link.multipliers(solution, unit);
-  const T proven = incumbent.offer_refutation(problem, dual);
-  if (std::isnan(proven)) offer_covariances(problem, link.covariances(solution), T(0), incumbent);
-  const bool converged = solution.status == sdp::Status::optimal || solution.status == sdp::Status::near_optimal;
-  return {proven, converged && proven > (1 - T(1e-6)) * unit * solution.primal_objective};
-}
 
 }  // namespace crbeam::detail

@@ -21,19 +21,24 @@ namespace crbeam::detail {
 template <class T>
 class RankReduction {
  public:
-  RankReduction(const ReducedProblem<T>& problem, const ComplexMatrix<T>& beams, const Allowance& allowance)
-      : problem_(problem), allowance_(allowance), beams_(beams) {
-    const ReducedDual<T> plane = tangent_plane(problem, beams);
-    ComplexMatrix<T> scratch;
-    write_plane(slope_, scratch, problem, plane);
-    hold_tangency(plane);
+  /// For one block, whose share of every load and of the information it holds. `plane` touches at the beams.
+  RankReduction(const Problem<T>& problem, Index index, const ReducedBeams<T>& beams, const ReducedDual<T>& plane,
+                const Allowance& allowance)
+      : block_(problem.blocks[index]), allowance_(allowance), beams_(copy_of(View<Complex<T>>(beams[index].columns))) {
+    hold_loads(problem);
+    set_zero(slope_, block_.dimension(), block_.dimension());
+    if (problem.objective == Objective::power) return;
+    Plane<T> factors;
+    const Span<const Complex<T>> factor = factors.factor(problem, index, plane);
+    multiply_adjoint(slope_, factor, factor);
+    hold_tangency(problem, plane);
   }
 
   /// Beams with `max_streams` columns. Where the rank cannot fall to one in time, the host keeps its strongest
   /// direction. Columns below `negligible` of the host's power are dropped. The last move goes towards the host's SINR,
   /// or for a `sign` of -1 away from it.
   ComplexMatrix<T> fold_into(Index host, T negligible, T sign) {
-    const Index streams = problem_.max_streams;
+    const Index streams = block_.max_streams;
     host_ = host;
     negligible_ = negligible;
     assign(streams_, columns(beams_, 0, streams));
@@ -41,7 +46,7 @@ class RankReduction {
     orthogonalize();
     for (Index move = 0; move < 2 * beams_.cols() && factor_.cols() > 1 && may_go_on(factor_.cols() - 1); ++move) {
       // The host's own SINR may be let go; where that constraint is slack or follows from the others, it costs nothing.
-      if (!remove_column(0) && !(host < problem_.user_count() && remove_column(sign))) break;
+      if (!remove_column(0) && !(host < block_.user_count() && remove_column(sign))) break;
     }
     if (factor_.cols() > 0) copy_into(column(streams_, host), column(factor_, factor_.cols() - 1));
     return streams_;
@@ -50,7 +55,7 @@ class RankReduction {
   /// The other way: each surplus column x joins all streams at once, as W + x z^T with a unit z. R then gains x x^H,
   /// and cross terms that are linear in z. This is the way where no user hears x, so that it is nobody's to host.
   ComplexMatrix<T> spread() {
-    const Index streams = problem_.max_streams;
+    const Index streams = block_.max_streams;
     assign(streams_, columns(beams_, 0, streams));
     for (Index j = streams; j < beams_.cols() && may_go_on(beams_.cols() - streams); ++j) {
       const ComplexMatrix<T> surplus = copy_of(column(beams_, j));
@@ -71,50 +76,62 @@ class RankReduction {
   /// The sum of the squared, relative changes that the cross terms make, as a form in (Re z, Im z).
   [[nodiscard]] ComplexMatrix<T> cross_term_gram(const ComplexMatrix<T>& surplus) const {
     const Index streams = streams_.cols();
-    ComplexMatrix<T> changes(2 * streams, problem_.probes.cols() + 1 + static_cast<Index>(held_.size()));
+    ComplexMatrix<T> changes(2 * streams, block_.user_count() + static_cast<Index>(held_.size()));
     Index next = 0;
     const auto add_change = [&](ComplexMatrix<T> matrix, T size, Index user) {
       make_hermitian(matrix);
       const ComplexMatrix<T> overlaps = adjoint_times(streams_, times(matrix, surplus));
       for (Index k = 0; k < streams; ++k) {
-        const T weight = (k == user ? -1 / problem_.min_sinr(k) : 1) / (size > 0 ? size : 1);
+        const T weight = (k == user ? -1 / block_.min_sinr(k) : 1) / (size > 0 ? size : 1);
         changes(k, next) = weight * overlaps(k, 0).real();
         changes(streams + k, next) = -weight * overlaps(k, 0).imag();
       }
       ++next;
     };
-    for (Index c = 0; c < problem_.probes.cols(); ++c) {
-      const ComplexMatrix<T> probe = copy_of(column(problem_.probes, c));
-      const bool is_user = c < problem_.user_count();
-      const T level = is_user ? abs2(dot(probe, column(streams_, c))) / problem_.min_sinr(c)
-                              : std::abs(problem_.side_limit(c - problem_.user_count()));
-      add_change(times_adjoint(probe, probe), level, is_user ? c : -1);
+    for (Index c = 0; c < block_.user_count(); ++c) {
+      const ComplexMatrix<T> probe = copy_of(column(block_.probes, c));
+      add_change(times_adjoint(probe, probe), abs2(dot(probe, column(streams_, c))) / block_.min_sinr(c), c);
     }
-    add_change(identity(surplus.rows(), T(1)), 1, -1);
     for (const ComplexMatrix<T>& matrix : held_) add_change(matrix, norm(matrix), -1);
     return times_adjoint(changes, changes);
   }
 
-  /// The CRB equals its tangent plane for as long as the plane stays tangent, and that is linear in R.
-  void hold_tangency(const ReducedDual<T>& plane) {
-    if (problem_.objective == Objective::angle) {
-      const ComplexMatrix<T> a = copy_of(column(problem_.sensing, 0));
-      ComplexMatrix<T> f = copy_of(column(problem_.sensing, 1));
-      add_multiple(f, plane.beta, a);
-      held_.push_back(times_adjoint(f, a));
-      scale(f, Complex<T>(0, 1));
-      held_.push_back(times_adjoint(f, a));
+  void hold_loads(const Problem<T>& problem) {
+    std::vector<Index> places(problem.limits.size(), -1);
+    for (const Term<T>& term : block_.terms) {
+      if (places[term.limit] < 0) {
+        places[term.limit] = static_cast<Index>(held_.size());
+        held_.push_back(identity(block_.dimension(), T(0)));
+      }
+      ComplexMatrix<T>& load = held_[places[term.limit]];
+      const Index cell = term.atom - block_.probe_count();
+      if (cell < 0) {
+        const auto probe = column(block_.probes, term.atom);
+        add_product<Complex<T>>(load, term.weight, probe, probe, Adjoint::right);
+      } else {
+        for (Index i = block_.cell_starts[cell]; i < block_.cell_starts[cell + 1]; ++i) load(i, i) += term.weight;
+      }
     }
-    for (std::size_t s = 0; s < problem_.models.size(); ++s) {
-      if (plane.case_weights(static_cast<Index>(s)) < T(1e-2) / static_cast<T>(problem_.models.size())) continue;
-      const ResponseModel<T>& model = problem_.models[s];
-      const Index count = plane.combiners[s].cols();
-      for (Index j = 0; j < count; ++j) {
-        if (model.parameters[j].weight == 0) continue;
-        const ComplexMatrix<T> combined = combine(model, column(plane.combiners[s], j));
-        for (const Parameter<T>& parameter : model.parameters) {
-          held_.push_back(times(parameter.tx_factor, adjoint_times(parameter.rx_factor, combined)));
-        }
+  }
+
+  /// The CRB equals its tangent plane for as long as J Y stays the same, and that is linear in R.
+  void hold_tangency(const Problem<T>& problem, const ReducedDual<T>& plane) {
+    Buffer<Complex<T>> scratch;
+    Matrix<T> each;
+    set_identity(each, problem.parameters, problem.parameters);
+    for (Index t = 0; t < problem.case_count; ++t) {
+      if (plane.case_weights(t) < T(1e-2) / static_cast<T>(problem.case_count)) continue;
+      const Derivatives<T>& model = block_.cases[t];
+      const Index width = model.rx.rows();
+      ComplexMatrix<T> combined(block_.dimension(), width * problem.interest_count());
+      ComplexMatrix<T> single(block_.dimension(), width * problem.parameters);
+      combine_derivatives<T>(combined, model, model.tx, plane.combiners[t], scratch);
+      combine_derivatives<T>(single, model, model.tx, each, scratch);
+      for (Index c = 0; c < problem.interest_count(); ++c) {
+        // One angle's own row is its information, which may rise.
+        for (Index i = Index{problem.is_one_angle}; i < problem.parameters; ++i)
+          multiply_adjoint(held_.emplace_back(), columns(single, i * width, width),
+                           columns(combined, c * width, width));
       }
     }
   }
@@ -131,12 +148,12 @@ class RankReduction {
   }
 
   [[nodiscard]] Vector<T> constraint_sensitivity(Index probe) const {
-    const ComplexMatrix<T> vector = copy_of(column(problem_.probes, probe));
+    const ComplexMatrix<T> vector = copy_of(column(block_.probes, probe));
     Vector<T> row = sensitivity(times_adjoint(vector, vector));
     scale(row, T(-1));
-    if (probe < problem_.user_count()) {
-      row(probe) /= -problem_.min_sinr(probe);
-      if (probe == host_) scale(tail(row, factor_.cols() * factor_.cols()), -1 / problem_.min_sinr(probe));
+    if (probe < block_.user_count()) {
+      row(probe) /= -block_.min_sinr(probe);
+      if (probe == host_) scale(tail(row, factor_.cols() * factor_.cols()), -1 / block_.min_sinr(probe));
     }
     return row;
   }
@@ -144,16 +161,15 @@ class RankReduction {
   /// Moves the host's SINR in the direction `release`, or holds it for zero. Returns false if no move holds the rest.
   bool remove_column(T release) {
     const Index unknowns = streams_.cols() + factor_.cols() * factor_.cols();
-    const Index probes = problem_.probes.cols();
+    const Index probes = block_.user_count();
     ComplexMatrix<T> held;
-    set_zero(held, unknowns, probes + 2 + static_cast<Index>(held_.size()));
+    set_zero(held, unknowns, probes + 1 + static_cast<Index>(held_.size()));
     held(host_, 0) = 1;
     Index next = 1;
     const auto hold = [&](const Vector<T>& row) { copy_into(column(held, next++), row); };
     for (Index c = 0; c < probes; ++c) {
       if (release == 0 || c != host_) hold(constraint_sensitivity(c));
     }
-    hold(sensitivity(identity(factor_.rows(), T(1))));
     for (const ComplexMatrix<T>& matrix : held_) hold(sensitivity(matrix));
     Subspace<T> span;
     span.compute(held);
@@ -190,7 +206,7 @@ class RankReduction {
     factor_ = times(factor_, copy_of(columns(eigen.vectors(), factor_.cols() - rank, rank)));
   }
 
-  const ReducedProblem<T>& problem_;
+  const Block<T>& block_;
   const Allowance& allowance_;
   ComplexMatrix<T> beams_, slope_;
   /// Matrices A whose Re tr(A R) must not change.
