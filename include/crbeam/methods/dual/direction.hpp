@@ -1,0 +1,170 @@
+// The Newton system of the dual engine over all blocks, and the steps that it gives.
+#pragma once
+
+#include <crbeam/linalg/arrow_system.hpp>
+#include <crbeam/linalg/buffer.hpp>
+#include <crbeam/methods/dual/iterate.hpp>
+#include <crbeam/methods/dual/step_length.hpp>
+#include <crbeam/problem/problem.hpp>
+
+#include <cmath>
+
+namespace crbeam::detail {
+
+/// Call `factor`, then `predict`, then `correct`. Each returns false if its result is not finite.
+template <class T>
+class DualDirection {
+ public:
+  /// The changes of the shared unknowns. That of a case's Y comes times its weight.
+  Buffer<T> shared;
+  /// Of every limit's price and slack, and of every case's slack.
+  Buffer<T> prices, slacks, case_slacks;
+  /// The longest that keeps the linear prediction inside the cones, and the gap along it.
+  StepLength<T> length;
+  GapModel<T> gap;
+
+  /// The matrix (7) of docs/methods.md.
+  bool factor(const Problem<T>& problem, DualIterate<T>& at) {
+    const DualLayout& layout = at.layout;
+    const Index count = layout.shared_count();
+    set_zero(stiffness_, problem.limit_count());
+    for (Index j = layout.first_limit(); j < problem.limit_count(); ++j) stiffness_[j] = at.slacks[j] / at.point.prices[j];
+    head_.reset(count);
+    const Span<T> system = head_.matrix();
+    for (std::size_t i = 1; i < at.lanes.size(); ++i) set_zero(at.lanes[i].matrix, count, count);
+    const bool is_finite = at.for_each_block(problem, at.point, [&](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>& lane) {
+      return state.eliminate(context, stiffness_.data(), &lane == at.lanes.data() ? system : Span<T>(lane.matrix));
+    });
+    if (!is_finite) return false;
+    for (std::size_t i = 1; i < at.lanes.size(); ++i) add_multiple(system, T(1), at.lanes[i].matrix);
+
+    for (Index j = 0; j < layout.shared_limits; ++j) system(j, j) += stiffness_[j];
+    for (Index t = 0; t < layout.cases; ++t) add_prior(system, problem, layout, t, 2 / at.point.case_weights[t]);
+    for (Index t = 0; t < layout.weight_count(); ++t) {
+      system(layout.first_weight() + t, layout.first_weight() + t) += at.case_slacks[t] / at.point.case_weights[t];
+    }
+    add_normalisation(system, problem, at);
+    if (!head_.factor()) return false;
+    solved_normal_ = normal_;
+    if (normal_.size() > 0) head_.solve_in_place(solved_normal_);
+    return true;
+  }
+
+  bool predict(const Problem<T>& problem, DualIterate<T>& at) {
+    set_zero(slack_targets_, problem.limit_count());
+    set_zero(case_slack_targets_, at.layout.weight_count());
+    return solve(problem, at, false, 0);
+  }
+
+  bool correct(const Problem<T>& problem, DualIterate<T>& at, T barrier) {
+    for (Index j = at.layout.first_limit(); j < problem.limit_count(); ++j) {
+      slack_targets_[j] = (barrier - slacks[j] * prices[j]) / at.point.prices[j];
+    }
+    for (Index t = 0; t < at.layout.weight_count(); ++t) {
+      case_slack_targets_[t] = (barrier - case_slacks[t] * shared[at.layout.first_weight() + t]) / at.point.case_weights[t];
+    }
+    return solve(problem, at, true, barrier);
+  }
+
+  /// The shared unknowns `step` along this direction.
+  void write_point(SharedPoint<T>& next, const DualIterate<T>& at, T step) const {
+    const DualLayout& layout = at.layout;
+    next = at.point;
+    add_multiple(next.prices, step, prices);
+    add_multiple(next.case_weights, step, tail(shared, layout.weight_count()));
+    for (Index t = 0; t < layout.cases; ++t) {
+      add_multiple(layout.combiner(next.combiners.data(), t), step / at.point.case_weights[t], layout.combiner(shared.data() + layout.shared_limits, t));
+    }
+  }
+
+ private:
+  static void add_prior(Span<T> system, const Problem<T>& problem, const DualLayout& layout, Index t, T factor) {
+    for (Index c = 0, first = layout.first_of_combiner(t); c < layout.interests; ++c, first += layout.parameters) {
+      for (Index j = 0; j < problem.prior.cols(); ++j) add_multiple(Span(&system(first, first + j), layout.parameters), factor, column(problem.prior, j));
+    }
+  }
+
+  /// The cases' weights, or the supply's prices, keep a sum of one. Its square joins the matrix, which changes no step
+  /// and stiffens the one direction that only the barrier would hold.
+  void add_normalisation(Span<T> system, const Problem<T>& problem, const DualIterate<T>& at) {
+    const DualLayout& layout = at.layout;
+    const bool is_supply = layout.goal == Goal::supply;
+    set_zero(normal_, is_supply || layout.cases > 1 ? system.rows() : 0);
+    fill(tail(normal_, layout.weight_count()), 1);
+    for (Index j = layout.first_limit(); j < layout.shared_limits && is_supply; ++j) normal_[j] = problem.limits[j].is_supply ? 1 : 0;
+    for (Index j = 0; j < normal_.size(); ++j) {
+      if (normal_[j] > 0) add_multiple(column(system, j), std::abs(at.value) + at.gap, normal_);
+    }
+  }
+
+  bool solve(const Problem<T>& problem, DualIterate<T>& at, bool corrects, T barrier) {
+    const DualLayout& layout = at.layout;
+    pulls_ = slack_targets_;
+    for (Index j = layout.first_limit(); j < problem.limit_count(); ++j) pulls_[j] -= problem.limits[j].bound;
+    for (Lane<T>& lane : at.lanes) set_zero(lane.vector, layout.shared_count());
+    at.for_each_block(problem, at.point, [&](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>& lane) {
+      corrects ? state.aim_corrector(context, barrier, shared) : state.aim_predictor(lane.scratch);
+      state.push_right_side(context, pulls_.data(), lane.vector);
+      return true;
+    });
+    write_shared_right_side(problem, at);
+    head_.solve_in_place(shared);
+    if (normal_.size() > 0) add_multiple(shared, -dot(normal_, shared) / dot(normal_, solved_normal_), solved_normal_);
+    if (!all_finite(shared)) return false;
+
+    copy_into(prices.resize(problem.limit_count()), head(shared, layout.shared_limits));
+    for (Lane<T>& lane : at.lanes) {
+      lane.length = {};
+      lane.gap_model = {};
+    }
+    at.for_each_block(problem, at.point, [&](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>& lane) {
+      state.pull_step(context, shared, prices.data(), lane.length, lane.gap_model);
+      return true;
+    });
+    length = {};
+    gap = {};
+    for (const Lane<T>& lane : at.lanes) {
+      length.keep_shorter(lane.length);
+      gap.slope += lane.gap_model.slope;
+      gap.curvature += lane.gap_model.curvature;
+    }
+    follow_prices(slacks, slack_targets_, at.slacks, at.point.prices, prices);
+    follow_prices(case_slacks, case_slack_targets_, at.case_slacks, at.point.case_weights, tail(shared, layout.weight_count()));
+    return std::isfinite(gap.slope + gap.curvature);
+  }
+
+  void write_shared_right_side(const Problem<T>& problem, const DualIterate<T>& at) {
+    const DualLayout& layout = at.layout;
+    set_zero(shared, layout.shared_count());
+    copy_into(shared, head(pulls_, layout.shared_limits));
+    for (Index t = 0; t < layout.cases; ++t) {
+      const Span<T> slope = layout.combiner(shared.data() + layout.shared_limits, t);
+      const Span<const T> combiner = layout.combiner(at.point.combiners.data(), t);
+      for (Index c = 0; c < layout.interests; ++c) {
+        slope(problem.interests[c], c) = 2 * problem.roots(c);
+        for (Index j = 0; j < problem.prior.cols(); ++j) add_multiple(column(slope, c), -2 * combiner(j, c), column(problem.prior, j));
+      }
+      if (layout.cases > 1) shared[layout.first_weight() + t] = at.offset(problem, t) + case_slack_targets_[t];
+    }
+    for (const Lane<T>& lane : at.lanes) add_multiple(shared, T(1), lane.vector);
+  }
+
+  /// The slacks' changes, from slack * price = barrier.
+  void follow_prices(Buffer<T>& changes, View<T> targets, View<T> slack, View<T> price, View<T> price_changes) {
+    set_zero(changes, targets.size());
+    for (Index j = 0; j < targets.size(); ++j) {
+      if (price[j] == 0) continue;
+      changes[j] = targets[j] - slack[j] * (1 + price_changes[j] / price[j]);
+      length.keep_positive(slack[j], changes[j]);
+      length.keep_positive(price[j], price_changes[j]);
+      gap.add(slack[j], price[j], changes[j], price_changes[j]);
+    }
+  }
+
+  ArrowHead<T> head_;
+  Buffer<T> stiffness_, normal_, solved_normal_;
+  /// What the slacks become if the prices stand still, and each limit's part in the right side.
+  Buffer<T> slack_targets_, case_slack_targets_, pulls_;
+};
+
+}  // namespace crbeam::detail

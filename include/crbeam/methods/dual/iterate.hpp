@@ -1,0 +1,143 @@
+// An iterate of the dual engine over all blocks, and how good it is.
+#pragma once
+
+#include <crbeam/core/parallel.hpp>
+#include <crbeam/linalg/buffer.hpp>
+#include <crbeam/methods/dual/block_newton.hpp>
+#include <crbeam/methods/dual/layout.hpp>
+#include <crbeam/problem/plane.hpp>
+#include <crbeam/problem/problem.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace crbeam::detail {
+
+/// A run of blocks that one thread takes, with its workspace and its parts of the sums over all blocks. The lanes
+/// depend on the problem alone, so the result does not depend on the threads.
+template <class T>
+struct Lane {
+  DualScratch<T> scratch;
+  Buffer<T> matrix, vector;
+  StepLength<T> length;
+  GapModel<T> gap_model;
+  T gap = 0, residual = 0, demand = 0;
+  bool succeeds = true;
+};
+
+template <class T>
+class DualIterate {
+ public:
+  DualLayout layout;
+  SharedPoint<T> point;
+  /// The room that each limit has left, and how far each case lies below the worst.
+  Buffer<T> slacks, case_slacks;
+  std::vector<BlockNewton<T>> blocks;
+  std::vector<Lane<T>> lanes;
+  int threads = 1;
+
+  // From `measure`.
+
+  /// The dual value (3), and its part sum lambda n - sum nu b. If that is positive, the problem is infeasible.
+  T value = 0, surplus = 0;
+  /// The sum of the complementary products, and the number of its terms.
+  T gap = 0, degree = 0;
+  /// The design's misses of its constraints, each times its multiplier.
+  T residual = 0;
+
+  void shape(const Problem<T>& problem, Goal goal) {
+    layout = DualLayout(problem, goal);
+    blocks.resize(problem.blocks.size());
+    // Enough blocks a lane to repay a thread's start, and few enough lanes that their copies of the system stay small.
+    constexpr Index least_blocks = 16, most_lanes = 16, most_entries = 1'000'000;
+    const Index order = layout.shared_count() + problem.blocks[0].atom_count();
+    lanes.resize(std::max<Index>(std::min({problem.block_count() / least_blocks, most_lanes, most_entries / (order * order)}), 1));
+  }
+
+  /// Calls visit(block's state, its context at `at`, its lane) for every block, until one returns false. Returns
+  /// whether none did.
+  template <class Visit>
+  bool for_each_block(const Problem<T>& problem, const SharedPoint<T>& at, const Visit& visit) {
+    const auto count = static_cast<Index>(lanes.size());
+    const auto run_lane = [&](Index index) {
+      Lane<T>& lane = lanes[index];
+      lane.succeeds = true;
+      const Index end = (index + 1) * problem.block_count() / count;
+      for (Index s = index * problem.block_count() / count; s < end && lane.succeeds; ++s) {
+        lane.succeeds = visit(blocks[s], BlockContext<T>{problem.blocks[s], layout, at, lane.scratch}, lane);
+      }
+    };
+    if (threads != 1 && count > 1) run_in_parallel(count, threads, std::cref(run_lane));
+    for (Index index = 0; index < count; ++index) {
+      if (threads == 1 || count == 1) run_lane(index);
+      if (!lanes[index].succeeds) return false;
+    }
+    return true;
+  }
+
+  /// 2 tr(E^T Y) - tr(Y^T J_0 Y)
+  [[nodiscard]] T offset(const Problem<T>& problem, Index case_index) const {
+    const Span<const T> combiner = layout.combiner(point.combiners.data(), case_index);
+    return linear_offset<T>(problem, combiner) - prior_offset<T>(problem, combiner);
+  }
+
+  void measure(const Problem<T>& problem) {
+    for (Lane<T>& lane : lanes) {
+      set_zero(lane.vector, layout.shared_limits);
+      lane.gap = lane.residual = lane.demand = 0;
+    }
+    for_each_block(problem, point, [&](BlockNewton<T>& state, const BlockContext<T>& at, Lane<T>& lane) {
+      const Span<const T> gradient = state.gradient(at);
+      const Index users = at.block.user_count();
+      for (Index k = 0; k < users; ++k) lane.residual += std::abs(state.multipliers[k] * gradient[k]);
+      for (Index j = 0; j < at.block.own_limits; ++j) lane.residual += limit_residual(problem, at.block.first_own_limit + j, gradient[users + j], 1);
+      add_multiple(lane.vector, T(1), Span(gradient.data() + own_count(at.block), layout.shared_limits));
+      lane.gap += state.gap();
+      lane.demand += dot(at.block.noise, state.multipliers);
+      return true;
+    });
+
+    gap = dot(slacks, point.prices) + dot(case_slacks, point.case_weights);
+    degree = static_cast<T>(problem.limit_count() - layout.first_limit() + layout.weight_count());
+    for (const BlockNewton<T>& state : blocks) degree += static_cast<T>(state.frame.order() + state.signals.size());
+    residual = surplus = 0;
+    for (const Lane<T>& lane : lanes) {
+      gap += lane.gap;
+      residual += lane.residual;
+      surplus += lane.demand;
+      if (&lane != lanes.data()) add_multiple(lanes[0].vector, T(1), lane.vector);
+    }
+    for (Index j = 0; j < problem.limit_count(); ++j) surplus -= point.prices[j] * problem.limits[j].bound;
+    value = surplus + (layout.goal == Goal::supply ? 1 : 0);
+    for (Index t = 0; t < layout.cases; ++t) value += point.case_weights[t] * offset(problem, t);
+    // Where the supply is sought, the design needs about the dual value and the gap together.
+    const T supply = layout.goal == Goal::supply ? value + gap : 1;
+    for (Index j = 0; j < layout.shared_limits; ++j) residual += limit_residual(problem, j, lanes[0].vector[j], supply);
+  }
+
+  void write_beams(ReducedBeams<T>& beams) {
+    beams.resize(blocks.size());
+    for (std::size_t s = 0; s < blocks.size(); ++s) {
+      blocks[s].write_beams(beams[s].columns, lanes[0].scratch);
+      beams[s].outside_power = 0;
+    }
+  }
+
+  void write_dual(ReducedDual<T>& dual) const {
+    dual.blocks.resize(blocks.size());
+    for (std::size_t s = 0; s < blocks.size(); ++s) assign(dual.blocks[s].sinr, blocks[s].multipliers);
+    assign(dual.prices, point.prices);
+    if (layout.cases == 0) return;
+    assign(dual.case_weights, point.case_weights);
+    dual.combiners.resize(layout.cases);
+    for (Index t = 0; t < layout.cases; ++t) assign(dual.combiners[t], layout.combiner(point.combiners.data(), t));
+  }
+
+ private:
+  [[nodiscard]] T limit_residual(const Problem<T>& problem, Index j, T load, T supply) const {
+    return point.prices[j] * std::abs(load + slacks[j] - problem.limits[j].bound * (problem.limits[j].is_supply ? supply : 1));
+  }
+};
+
+}  // namespace crbeam::detail

@@ -1,0 +1,240 @@
+// Where the dual engine starts: well inside the cones, from the least power or from its last solution.
+#pragma once
+
+#include <crbeam/linalg/buffer.hpp>
+#include <crbeam/methods/dual/iterate.hpp>
+#include <crbeam/methods/least_power/least_power.hpp>
+#include <crbeam/problem/evaluation.hpp>
+#include <crbeam/problem/problem.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace crbeam::detail {
+
+/// In budgets: the most that the SINRs together, or any one floor, need when nothing else counts. At least one.
+template <class T>
+T plain_need(const Problem<T>& problem, const LeastPower<T>& least_power, Buffer<T>& weights) {
+  set_zero(weights, problem.limit_count());
+  for (const Block<T>& block : problem.blocks) {
+    for (const Term<T>& term : block.terms) weights[term.limit] = std::max(weights[term.limit], -term.weight);
+  }
+  T need = std::max(least_power.power(), T(1));
+  for (const T weight : entries(weights)) need = std::max(need, weight > 0 ? 1 / weight : 0);
+  return need;
+}
+
+template <class T>
+class DualStart {
+ public:
+  /// At a price of one on all power, the least power's multipliers solve the dual without an objective. The start lies
+  /// some way below them, and then takes in as much of the objective as that leaves room for.
+  bool cold(const Problem<T>& problem, Goal goal, LeastPower<T>& least_power, DualIterate<T>& at) {
+    at.shape(problem, goal);
+    const bool is_supply = goal == Goal::supply;
+    const T spare = is_supply ? plain_need(problem, least_power, weights_) : std::max(1 - least_power.power(), least_spare);
+    // Near the least power the optimal price grows as one over the root of what is spare.
+    const T room = is_supply ? 1 : std::sqrt(spare);
+    least_power.write_beams(beams_, problem);
+    T directions = 0;
+    for (Index s = 0; s < problem.block_count(); ++s) {
+      const Block<T>& block = problem.blocks[s];
+      BlockNewton<T>& state = at.blocks[s];
+      state.frame.attach(block, at.layout, least_power.block(s).multipliers(), at.lanes[0].scratch);
+      set_multiple(state.multipliers.resize(block.user_count()), 1 - user_margin * room, least_power.block(s).multipliers());
+      directions += static_cast<T>(state.frame.order());
+    }
+    T barrier = probing_share * spare / directions;
+    set_prices(problem, at, is_supply ? barrier : probing_share / directions, room);
+    if (!settle_users(problem, at, barrier)) return false;
+    if (!is_supply && !add_objective(problem, at, room, barrier)) return false;
+    set_slacks(problem, at, barrier);
+    at.measure(problem);
+    return true;
+  }
+
+  /// The last solution, moved inside the new cones by ever larger steps until it lies there. No price depends on a basis.
+  bool warm(const Problem<T>& problem, DualIterate<T>& at) {
+    if (!has_same_shape(problem, at)) return false;
+    for (Index s = 0; s < problem.block_count(); ++s) {
+      const BlockNewton<T>& state = at.blocks[s];
+      set_multiple(weights_.resize(state.multipliers.size()), 1 / at.value, state.multipliers);
+      at.blocks[s].frame.attach(problem.blocks[s], at.layout, weights_, at.lanes[0].scratch);
+    }
+    old_ = at.point;
+    for (T push = least_push; push < 1; push *= push_growth) {
+      // A point that is inside with half the push has room with all of it.
+      push_inside(problem, at, push / 2);
+      if (!is_inside(problem, at)) continue;
+      const T barrier = push_inside(problem, at, push);
+      if (!is_inside(problem, at)) continue;
+      accept(problem, at, barrier);
+      set_slacks(problem, at, barrier);
+      at.measure(problem);
+      return true;
+    }
+    return false;
+  }
+
+ private:
+  /// Of the room: how far the users' multipliers start below the least power's, and how much of B the objective and the
+  /// floors may take. The last two must together stay below the first.
+  static constexpr T user_margin = T(0.6), objective_share = T(0.45), floor_share = T(0.1);
+  /// Of the spare power, what starts in X.
+  static constexpr T probing_share = T(0.5);
+  /// A budget closer to the least power than this is at it, to rounding.
+  static constexpr T least_spare = 1000 * epsilon<T>;
+  /// Each try at getting inside shrinks the cause by this factor, so these reach a millionth.
+  static constexpr T shrink = T(0.7);
+  static constexpr int max_tries = 40;
+  /// Relative to the dual value: the gaps that a warm start tries.
+  static constexpr T least_push = T(2e-3), push_growth = 4;
+
+  /// The limits that make up the total get the same price a unit of power. Every other starts with a slack of about
+  /// one, as far as a floor can without making B indefinite.
+  void set_prices(const Problem<T>& problem, DualIterate<T>& at, T side_price, T room) {
+    set_zero(weights_, problem.limit_count());
+    Buffer<T>& prices = at.point.prices;
+    set_zero(prices, problem.limit_count());
+    for (const Block<T>& block : problem.blocks) {
+      for (const Term<T>& term : block.terms) {
+        if (&block == problem.blocks.data() || problem.limits[term.limit].block != every_block) weights_[term.limit] += std::abs(term.weight);
+        if (problem.is_part_of_total(term.limit)) prices[term.limit] = 1 / term.weight;
+      }
+    }
+    const auto count = static_cast<T>(problem.limit_count() - 1);
+    T supply = 0;
+    for (Index j = at.layout.first_limit(); j < problem.limit_count(); ++j) {
+      const Limit<T>& limit = problem.limits[j];
+      if (j == 0) prices[j] = 1;
+      if (prices[j] == 0) prices[j] = limit.is_supply ? 1 / std::max(count, weights_[j]) / 2 : side_price;
+      if (limit.bound < 0 && weights_[j] > 0) prices[j] = std::min(side_price, floor_share * room / (count * weights_[j]));
+      supply += limit.is_supply ? prices[j] : 0;
+    }
+    if (at.layout.goal == Goal::supply) {
+      scale(prices, 1 / supply);
+      for (BlockNewton<T>& state : at.blocks) scale(state.multipliers, 1 / supply);
+    }
+    set_zero(at.point.combiners, at.layout.cases * at.layout.combiner_size());
+    fill(at.point.case_weights.resize(at.layout.cases), 1 / static_cast<T>(std::max<Index>(at.layout.cases, 1)));
+  }
+
+  /// The signals are those of the least power, and what it takes to drown X.
+  bool settle_users(const Problem<T>& problem, DualIterate<T>& at, T barrier) {
+    return at.for_each_block(problem, at.point, [&](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>&) {
+      for (int tries = 0; !state.try_point(context, 0); ++tries) {
+        if (tries == max_tries) return false;
+        scale(state.multipliers, shrink);
+      }
+      state.accept_centred(context, barrier);
+      const Block<T>& block = context.block;
+      const Buffer<Complex<T>>& beams = beams_[&block - problem.blocks.data()].columns;
+      state.signals.resize(block.user_count());
+      for (Index k = 0; k < block.user_count(); ++k) {
+        state.signals[k] = abs2(dot(column(block.probes, k), column(beams, k))) + barrier * std::max(block.min_sinr(k) / state.level(k), least_centrality / state.margin(k));
+      }
+      return true;
+    });
+  }
+
+  /// Y = J^-1 E at the starting design, scaled into the room. Then everything is scaled to the best dual value.
+  bool add_objective(const Problem<T>& problem, DualIterate<T>& at, T room, T& barrier) {
+    const DualLayout& layout = at.layout;
+    at.write_beams(beams_);
+    for (Index t = 0; t < layout.cases; ++t) {
+      const Information<T>& information = evaluation_.invert(problem, t, beams_);
+      if (information.is_singular()) return false;
+      Evaluation<T>::write_combiner(problem, information, layout.combiner(at.point.combiners.data(), t));
+    }
+    T top = 0;
+    for (Index s = 0; s < problem.block_count(); ++s) top = std::max(top, steepest_slope(problem.blocks[s], at, at.blocks[s].frame));
+    if (top > 0) scale(at.point.combiners, std::sqrt(objective_share * room / top));
+    for (int tries = 0; !is_inside(problem, at); ++tries) {
+      if (tries == max_tries) return false;
+      scale(at.point.combiners, shrink);
+    }
+
+    T offset = 0;
+    T cost = 0;
+    for (Index t = 0; t < layout.cases; ++t) {
+      offset += at.point.case_weights[t] * linear_offset<T>(problem, layout.combiner(at.point.combiners.data(), t));
+      cost += at.point.case_weights[t] * prior_offset<T>(problem, layout.combiner(at.point.combiners.data(), t));
+    }
+    for (Index j = 0; j < problem.limit_count(); ++j) cost += at.point.prices[j] * std::max(problem.limits[j].bound, T(0));
+    for (Index s = 0; s < problem.block_count(); ++s) cost -= dot(problem.blocks[s].noise, at.blocks[s].multipliers);
+    const T size = offset / (2 * cost);
+    scale(at.point.combiners, size);
+    scale(at.point.prices, size * size);
+    for (BlockNewton<T>& state : at.blocks) scale(state.multipliers, size * size);
+    barrier *= size * size;
+    if (!is_inside(problem, at)) return false;
+    accept(problem, at, barrier);
+    return true;
+  }
+
+  /// About the largest eigenvalue of F in a block's frame: tr F^3 / tr F^2, which is a little below it.
+  T steepest_slope(const Block<T>& block, DualIterate<T>& at, const Frame<T>& frame) {
+    DualScratch<T>& scratch = at.lanes[0].scratch;
+    // F is minus the bend of a step from Y = 0 to pi Y.
+    set_multiple(weights_.resize(at.point.combiners.size()), at.point.case_weights[0], at.point.combiners);
+    set_zero(scratch.atoms, block.atom_count());
+    Slopes<T>(block, at.layout, frame).write_bend(scratch.third, scratch.atoms.data(), weights_.data(), at.point, scratch);
+    const T size = norm(scratch.third);
+    if (!(size > 0)) return 0;
+    scale(scratch.third, -1 / size);
+    multiply(scratch.first, scratch.third, scratch.third);
+    return size * real_dot(scratch.first, scratch.third);
+  }
+
+  /// Raises the total's price by a share of the dual value, and lifts the other prices off zero. Returns the barrier.
+  T push_inside(const Problem<T>& problem, DualIterate<T>& at, T push) const {
+    const T barrier = push * at.value / at.degree;
+    const auto lifted = [&](T price, T slack) { return std::max(price, barrier / std::max(slack, std::sqrt(push))); };
+    for (Index j = at.layout.first_limit(); j < problem.limit_count(); ++j) at.point.prices[j] = lifted(old_.prices[j], at.slacks[j]);
+    if (!at.layout.leaves_total_out) at.point.prices[0] += push * at.value;
+    for (const Term<T>& term : problem.blocks[0].terms) {
+      if (problem.is_part_of_total(term.limit)) at.point.prices[term.limit] = lifted(old_.prices[term.limit], at.slacks[term.limit]) + push * at.value / term.weight;
+    }
+    for (Index t = 0; t < at.layout.weight_count(); ++t) {
+      at.point.case_weights[t] = lifted(old_.case_weights[t] * at.value, at.case_slacks[t] / at.value);
+    }
+    scale(at.point.case_weights, 1 / sum(at.point.case_weights));
+    return barrier;
+  }
+
+  static bool has_same_shape(const Problem<T>& problem, const DualIterate<T>& at) {
+    if (!(at.layout == DualLayout(problem, Goal::objective)) || at.blocks.size() != problem.blocks.size()) return false;
+    for (Index s = 0; s < problem.block_count(); ++s) {
+      if (at.blocks[s].signals.size() != problem.blocks[s].user_count()) return false;
+    }
+    return at.point.prices.size() == problem.limit_count() && at.value > 0;
+  }
+
+  static bool is_inside(const Problem<T>& problem, DualIterate<T>& at) {
+    return at.for_each_block(problem, at.point, [](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>&) { return state.try_point(context, 0); });
+  }
+
+  static void accept(const Problem<T>& problem, DualIterate<T>& at, T barrier) {
+    at.for_each_block(problem, at.point, [barrier](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>&) {
+      state.accept_centred(context, barrier);
+      return true;
+    });
+  }
+
+  static void set_slacks(const Problem<T>& problem, DualIterate<T>& at, T barrier) {
+    set_zero(at.slacks, problem.limit_count());
+    for (Index j = at.layout.first_limit(); j < problem.limit_count(); ++j) at.slacks[j] = barrier / at.point.prices[j];
+    at.case_slacks.resize(at.layout.weight_count());
+    for (Index t = 0; t < at.layout.weight_count(); ++t) at.case_slacks[t] = barrier / at.point.case_weights[t];
+  }
+
+  /// No user's p t starts below this share of the barrier.
+  static constexpr T least_centrality = T(0.1);
+
+  ReducedBeams<T> beams_;
+  Buffer<T> weights_;
+  SharedPoint<T> old_;
+  Evaluation<T> evaluation_;
+};
+
+}  // namespace crbeam::detail

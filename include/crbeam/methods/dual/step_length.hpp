@@ -1,0 +1,58 @@
+// How far a step may go before it leaves a cone.
+#pragma once
+
+#include <crbeam/core/types.hpp>
+#include <crbeam/linalg/buffer.hpp>
+#include <crbeam/linalg/cholesky.hpp>
+
+#include <array>
+#include <cmath>
+
+namespace crbeam::detail {
+
+/// A length from a fixed ladder, which only ever gets shorter. Trying rungs by Cholesky's method costs less than one
+/// smallest eigenvalue, and most blocks of a band pass the first that they are shown.
+template <class T>
+class StepLength {
+ public:
+  [[nodiscard]] T value() const { return length_; }
+  [[nodiscard]] bool is_spent() const { return rung_ >= last_rung; }
+
+  void shorten() {
+    // Close together near one, where the length decides how fast the gap falls.
+    constexpr std::array<T, 7> rungs{T(1), T(0.99), T(0.96), T(0.9), T(0.8), T(0.67), T(0.52)};
+    constexpr T ratio = T(0.65);
+    ++rung_;
+    length_ = rung_ < rungs.size() ? rungs[rung_] : length_ * ratio;
+  }
+
+  void keep_shorter(const StepLength& other) {
+    if (other.rung_ > rung_) *this = other;
+  }
+
+  void keep_positive(T value, T change) {
+    while (!is_spent() && !(value + overshoot() * change > 0)) shorten();
+  }
+
+  /// `matrix` may be empty, for the identity.
+  void keep_definite(View<Complex<T>> matrix, View<Complex<T>> change, Buffer<Complex<T>>& scratch) {
+    for (; !is_spent(); shorten()) {
+      set_multiple(scratch.resize(change.rows(), change.cols()), overshoot(), change);
+      add_multiple(scratch, T(1), matrix);
+      for (Index i = 0; i < change.rows() && matrix.size() == 0; ++i) scratch(i, i) += 1;
+      if (factor_in_place<Complex<T>>(scratch)) return;
+    }
+  }
+
+ private:
+  /// By then the length is below 1e-6.
+  static constexpr std::size_t last_rung = 38;
+
+  /// A step stops short of the edge: by a tenth if it is short, and by a thousandth if it is whole.
+  [[nodiscard]] T overshoot() const { return length_ / (T(0.9) + T(0.099) * length_); }
+
+  std::size_t rung_ = 0;
+  T length_ = 1;
+};
+
+}  // namespace crbeam::detail
