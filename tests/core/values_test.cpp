@@ -7,9 +7,14 @@
 
 #include <doctest/doctest.h>
 
+#include <algorithm>
 #include <cmath>
+#include <cstdio>
 #include <stdexcept>
+#include <string>
+#include <thread>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 namespace values_test {
@@ -68,6 +73,70 @@ TEST_CASE("OneOrEach takes a list, a std::vector and an Eigen row or column") {
     detail::Convert<float, double>::copy(narrow, setting);
     CHECK(narrow[1] == 2);
   }
+}
+
+TEST_CASE("Assigning to one entry changes no other, also where one number stood for all") {
+  OneOrEach<double> setting = 2;
+  setting[1] = 5;
+  setting[40] *= 3;
+  const auto check = [](const auto& values) {
+    CHECK_FALSE(values.is_common());
+    CHECK(values.size() == 41);
+    CHECK(values.fits(50));
+    CHECK_FALSE(values.fits(40));
+    for (Index i = 0; i < 100; ++i) CHECK(values[i] == (i == 1 ? 5 : 2) * (i == 40 ? 3 : 1));
+  };
+  check(setting);
+  OneOrEach<double> copy = setting;
+  OneOrEach<double> assigned = 9;
+  assigned[7] = 1;
+  assigned = OneOrEach<double>(setting);
+  OneOrEach<float> narrow;
+  detail::Convert<float, double>::copy(narrow, setting);
+  setting = 4;
+  check(assigned);
+  check(narrow);
+  check(OneOrEach<double>(std::move(copy)));
+  CHECK(setting.is_common());
+  CHECK(setting[1] == 4);
+
+  setting = {1.0, 2.0};
+  setting[0] = 7;
+  CHECK(std::as_const(setting)[0] == 7);
+  CHECK(std::as_const(setting)[1] == 2);
+  CHECK_THROWS_AS(setting[2] = 1, std::out_of_range);
+}
+
+TEST_CASE("Reading an entry gives a plain number and changes nothing") {
+  OneOrEach<double> setting = 2.5;
+  CHECK(std::max(setting[0], 1.0) == 2.5);
+  auto own = setting[0];
+  own *= 2;
+  static_assert(std::is_same_v<decltype(own), double>);
+  char text[16];
+  std::snprintf(text, sizeof text, "%g %g", setting[0], own);
+  CHECK(std::string(text) == "2.5 5");
+  CHECK(setting[-1] == 2.5);
+  CHECK(setting.is_common());
+  CHECK(setting.size() == 1);
+  setting = NAN;
+  CHECK(std::isnan(setting[0]));
+  CHECK(setting.is_common());
+}
+
+TEST_CASE("Threads may read one setting at once, though it is not const") {
+  OneOrEach<double> setting = 2;
+  std::vector<double> sums(4);
+  std::vector<std::thread> threads;
+  threads.reserve(sums.size());
+  for (double& sum : sums) {
+    threads.emplace_back([&setting, &sum] {
+      for (Index i = 0; i < 2000; ++i) sum += setting[i];
+    });
+  }
+  for (std::thread& thread : threads) thread.join();
+  for (const double sum : sums) CHECK(sum == 4000);
+  CHECK(setting.is_common());
 }
 
 }  // namespace values_test

@@ -44,7 +44,7 @@ struct Convert {
   }
 
   static void copy(OneOrEach<To>& to, const OneOrEach<From>& from) {
-    copy(to.for_all_, from.for_all_);
+    to.for_all_.assign(from.for_all_);
     copy(to.each_, from.each_);
   }
 
