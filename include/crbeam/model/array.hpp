@@ -4,6 +4,7 @@
 #include <crbeam/core/error.hpp>
 #include <crbeam/core/types.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/model/angles.hpp>
 #include <crbeam/model/limits.hpp>
 
 #include <cmath>
@@ -49,6 +50,24 @@ class Array {
     detail::set_zero(array.positions_, positions.rows(), 3);
     detail::copy_into(array.positions_, positions);
     return array;
+  }
+
+  /// This array as a network's station holds it: upright on a map whose z points up. Its broadside looks along
+  /// `heading`, in radians from the map's x towards its y, and `downtilt` radians below the horizon. Without a tilt a
+  /// line array lies in the x-y plane, and its own angle theta is the bearing heading + theta. Throws InvalidInput for
+  /// a heading beyond a whole turn, or a tilt beyond a right angle.
+  [[nodiscard]] Array facing(T heading, T downtilt = 0) const {
+    detail::require_radians(heading, 2 * detail::half_turn<T>, "heading");
+    detail::require_radians(downtilt, detail::half_turn<T> / 2, "downtilt");
+    Array placed = *this;
+    for (Index i = 0; i < size(); ++i) {
+      const T across = positions_(i, 0);
+      const T ahead = positions_(i, 2) * std::cos(downtilt) + positions_(i, 1) * std::sin(downtilt);
+      placed.positions_(i, 0) = ahead * std::cos(heading) - across * std::sin(heading);
+      placed.positions_(i, 1) = ahead * std::sin(heading) + across * std::cos(heading);
+      placed.positions_(i, 2) = positions_(i, 1) * std::cos(downtilt) - positions_(i, 2) * std::sin(downtilt);
+    }
+    return placed;
   }
 
   /// The number of elements; zero while unset.

@@ -11,7 +11,8 @@
 #include <crbeam/model/validate.hpp>
 
 #include <algorithm>
-#include <variant>
+#include <cmath>
+#include <vector>
 
 namespace crbeam {
 namespace detail {
@@ -28,6 +29,41 @@ T trace_of_inverse(const ComplexMatrix<T>& beams) {
   ComplexMatrix<T> tall = adjoint_of(beams);
   Cholesky<T> cholesky;
   return cholesky.compute_from_factor(tall) ? squared_norm(cholesky.invert()) : infinity<T>;
+}
+
+template <class T>
+struct EvaluatedCrb {
+  T value = 0;
+  /// To first order, it changes by no larger share than this times the share by which the beams do.
+  T sensitivity = 0;
+};
+
+/// The objective of a valid scene.
+template <class T>
+EvaluatedCrb<T> evaluate_crb(const Scene<T>& scene, CarrierBeams<T> beams) {
+  EvaluatedCrb<T> crb;
+  if (scene.is_extended()) {
+    for (const ComplexMatrix<T>& own : beams) {
+      const T trace = own.cols() == 0 ? infinity<T> : trace_of_inverse(own);
+      crb.value += response_crb_scale(scene) * trace;
+      crb.sensitivity = std::isinf(trace) ? trace : std::max(crb.sensitivity, 2 * norm(own) * std::sqrt(trace));
+    }
+    return crb;
+  }
+  Vector<T> weights;
+  write_weights(scene, weights);
+  for (Index c = 0; c < case_count(scene); ++c) {
+    const FisherRoot<T> fisher(scene, c, beams);
+    crb.value = std::max(crb.value, fisher.weighted_variance(weights));
+    crb.sensitivity = std::max(crb.sensitivity, fisher.sensitivity());
+  }
+  return crb;
+}
+
+template <class T>
+T checked_crb(const Scene<T>& scene, CarrierBeams<T> beams) {
+  validate_sensing(scene, beams);
+  return evaluate_crb(scene, beams).value;
 }
 
 }  // namespace detail
@@ -47,22 +83,28 @@ T reflection_crb(const Radar<T>& radar, const PointTarget<T>& target, const deta
 /// CRB(G) = (sigma_R^2 Nr / L) tr R^-1: the mean squared error of the whole response matrix.
 template <class T>
 T response_crb(const Radar<T>& radar, const detail::Given<ComplexMatrix<T>>& beams) {
-  detail::validate(radar);
-  detail::validate_beams(beams, radar.tx.size(), "beams");
-  return beams.cols() == 0 ? detail::infinity<T> : detail::response_crb_scale(radar) * detail::trace_of_inverse(beams);
+  return detail::checked_crb(detail::Scene<T>::of(radar, Target<T>(ExtendedTarget{})), {&beams, 1});
 }
 
 /// The quantity that `minimize_crb` minimises, for any kind of target.
 template <class T>
 T crb(const Radar<T>& radar, const detail::Given<Target<T>>& target, const detail::Given<ComplexMatrix<T>>& beams) {
-  if (std::holds_alternative<ExtendedTarget>(target)) return response_crb(radar, beams);
-  detail::validate_target(target, radar);
-  T worst = 0;
-  for (const ResponseModel<T>& model : detail::response_models(radar, target)) {
-    detail::validate(radar, model, beams);
-    worst = std::max(worst, detail::weighted_inverse_fisher(model, beams));
-  }
-  return worst / detail::fisher_scale(radar);
+  return detail::checked_crb(detail::Scene<T>::of(radar, target), {&beams, 1});
+}
+
+/// The same for a network: the sum of the CRBs of the scatterers' unknown coordinates, in square metres.
+template <class T>
+T crb(const Network<T>& network, const detail::Given<std::vector<Scatterer<T>>>& scatterers,
+      const detail::Given<ComplexMatrix<T>>& beams) {
+  return detail::checked_crb(detail::Scene<T>::of(network, scatterers), {&beams, 1});
+}
+
+/// The same for a radar or a network over a band, with a matrix in `beams` for each carrier. Of the band, only the
+/// frequencies and the number of carriers are read.
+template <class T, template <class> class Sensor>
+T crb(const Wideband<T>& band, const Sensor<T>& sensor, const detail::TargetOf<Wideband<T>, Sensor<T>>& target,
+      const detail::Given<std::vector<ComplexMatrix<T>>>& beams) {
+  return detail::checked_crb(detail::Scene<T>::of(band, sensor, target), detail::span_of(beams));
 }
 
 }  // namespace crbeam

@@ -31,6 +31,11 @@ bool is_all_zero(Span<const Complex<T>> vector) {
   return std::all_of(vector.begin(), vector.end(), [](Complex<T> entry) { return entry == T(0); });
 }
 
+template <class T>
+void conjugate_all(Span<Complex<T>> matrix) {
+  for (Complex<T>& entry : matrix) entry = conjugate(entry);
+}
+
 /// A carrier's frequency f against the sensor's f0.
 template <class T>
 struct Tuning {

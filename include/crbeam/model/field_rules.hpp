@@ -58,8 +58,8 @@ enum class Zero { allowed, refused };
 template <class T, class... Name>
 void validate_each(const OneOrEach<T>& values, Index count, const char* item, Zero zero, const Name&... name) {
   require(values.is_set() || count == 0, name..., " is not set; give one number, or one for each ", item);
-  require(values.is_common() || values.size() == count, name..., " has ", values.size(),
-          " entries; give one number, or one for each ", item, " (", count, ")");
+  require(values.fits(count), name..., " has ", values.size(), " entries; give one number, or one for each ", item,
+          " (", count, ")");
   const auto check = [zero](T value, const auto&... label) {
     if (zero == Zero::allowed) return require_nonnegative(value, label...);
     require_positive(value, label...);

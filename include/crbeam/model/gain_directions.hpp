@@ -6,8 +6,6 @@
 #include <crbeam/model/derivatives.hpp>
 #include <crbeam/model/scene.hpp>
 
-#include <complex>
-
 namespace crbeam::detail {
 
 /// The columns of `given`, which is Options::gain_directions; or else each target in each case, case by case.
@@ -24,17 +22,11 @@ void write_gain_direction(const Scene<T>& scene, const ComplexMatrix<T>& given, 
                           ComplexMatrix<T>& receivers) {
   if (given.cols() > 0) {
     assign(receivers, column(given, index));
-    if (!scene.is_reciprocal()) return;
-    for (Complex<T>& entry : entries(receivers)) entry = std::conj(entry);
+    if (scene.is_reciprocal()) conjugate_all<T>(receivers);
   } else if (scene.network) {
-    const auto& stations = scene.network->transmitters;
-    set_zero(receivers, element_count(stations), static_cast<Index>(stations.size()));
-    Index row = 0;
-    for (Index m = 0; m < receivers.cols(); ++m) {
-      const Sight<T> sight(stations[m], scatterers_of(scene)[index], scene.network->frequency,
-                           tuning_of(scene, carrier));
-      for (Index i = 0; i < sight.size(); ++i) receivers(row++, m) = std::conj(sight.steering(i));
-    }
+    write_station_steering(scene.network->transmitters, scatterers_of(scene)[index], scene.network->frequency,
+                           tuning_of(scene, carrier), receivers);
+    conjugate_all<T>(receivers);
   } else {
     const Span<const PointTarget<T>> points = points_of(scene);
     const Wavefront<T> wave(turned_location(points[index % points.size()], case_turn(scene, index / points.size())));

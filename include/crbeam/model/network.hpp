@@ -18,10 +18,14 @@ inline constexpr T speed_of_light = T(299'792'458);
 template <class T>
 using Position = Eigen::Matrix<T, 3, 1>;
 
+/// Of a position, in square metres.
+template <class T>
+using PositionCovariance = Eigen::Matrix<T, 3, 3>;
+
 /// A site that transmits or receives. One that does both stands in both of a network's lists.
 template <class T>
 struct Station {
-  /// In wavelengths at the network's frequency, along the map's axes.
+  /// In wavelengths at the network's frequency, along the map's axes. `Array::facing` turns one to a heading.
   Array<T> array;
   /// Of the array's origin. Must be set.
   Position<T> position = Position<T>::Constant(detail::not_a_number<T>);
@@ -51,7 +55,7 @@ struct Scatterer {
   Position<T> position = Position<T>::Constant(detail::not_a_number<T>);
   /// Receivers x transmitters: the amplitude of each pair's echo, path loss included. Each is a nuisance parameter.
   ComplexMatrix<T> reflections;
-  /// Which of x, y and z are no unknowns.
+  /// Which of x, y and z are no unknowns. On a flat map, z is known.
   std::array<bool, 3> known = {false, false, false};
 };
 

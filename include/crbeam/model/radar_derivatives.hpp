@@ -34,6 +34,12 @@ T transmit_ratio(const Radar<T>& radar, Tuning<T> tuning) {
   return radar.reciprocal ? -tuning.ratio : tuning.ratio;
 }
 
+/// The phase that the round trip adds, per wavelength of range.
+template <class T>
+T round_trip_slope(Tuning<T> tuning) {
+  return -4 * pi<T> * tuning.offset;
+}
+
 /// Each target, turned by `turn` radians, has the columns [a, its derivatives] and [b, its derivatives].
 template <class T>
 void write_point_derivatives(const Radar<T>& radar, Span<const PointTarget<T>> targets, T turn, Tuning<T> tuning,
@@ -45,7 +51,6 @@ void write_point_derivatives(const Radar<T>& radar, Span<const PointTarget<T>> t
   out.terms.clear();
   out.terms.reserve(2 * width);
 
-  const T round_trip_slope = -4 * pi<T> * tuning.offset;
   Index parameter = 0;
   Index first = 0;
   for (const PointTarget<T>& target : targets) {
@@ -53,12 +58,12 @@ void write_point_derivatives(const Radar<T>& radar, Span<const PointTarget<T>> t
     const Wavefront<T> wave(turned_location(target, turn));
     write_steering(radar.tx, wave, transmit_ratio(radar, tuning), unknown, columns(out.tx, first, 1 + unknown.count));
     write_steering(radar.rx, wave, tuning.ratio, unknown, columns(out.rx, first, 1 + unknown.count));
-    const Complex<T> delay = std::polar(T(1), round_trip_slope * target.range.value_or(0));
+    const Complex<T> delay = std::polar(T(1), round_trip_slope(tuning) * target.range.value_or(0));
     const Complex<T> echo = product(target.reflection, delay);
     for (Index c = 0; c < unknown.count; ++c, ++parameter) {
       const Index slope = first + 1 + c;
       if (unknown.list[c] == Coordinate::range) {
-        add_multiple(column(out.rx, slope), Complex<T>(0, round_trip_slope), column(out.rx, first));
+        add_multiple(column(out.rx, slope), Complex<T>(0, round_trip_slope(tuning)), column(out.rx, first));
       }
       // The product rule on alpha b a^H.
       out.terms.push_back({parameter, slope, first, echo});

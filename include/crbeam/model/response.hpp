@@ -1,4 +1,4 @@
-// The response of point targets, and its derivatives.
+// The response of point targets and scatterers, and the model of the former.
 #pragma once
 
 #include <crbeam/core/types.hpp>
@@ -9,20 +9,51 @@
 #include <crbeam/model/target.hpp>
 #include <crbeam/model/validate.hpp>
 
-#include <cstddef>
-#include <string>
+#include <complex>
+#include <optional>
 #include <variant>
 #include <vector>
 
 namespace crbeam {
-/// The Nr x Nt response reflection * b a^H. Throws InvalidInput for a bad radar or target.
+/// The Nr x Nt response: reflection * b a^H, or reflection * b a^T if the radar is reciprocal. With a `frequency` in
+/// hertz it is that of a band's carrier, squinted and with the round trip's phase. Throws InvalidInput for a bad radar,
+/// target or frequency.
 template <class T>
-ComplexMatrix<T> response(const Radar<T>& radar, const PointTarget<T>& target) {
+ComplexMatrix<T> response(const Radar<T>& radar, const PointTarget<T>& target,
+                          detail::Given<std::optional<T>> frequency = std::nullopt) {
   detail::validate(radar);
+  detail::validate_location_for<T>(
+      target.angle, [&radar] { return detail::has_depth(radar); }, "target.");
   detail::validate_point(target, "target.");
-  ComplexMatrix<T> echo = detail::copy_of(steering(radar.rx, target.location()));
-  detail::scale(echo, target.reflection);
-  return detail::times_adjoint(echo, detail::copy_of(steering(radar.tx, target.location())));
+  const detail::Tuning<T> tuning = detail::checked_tuning(frequency, radar.frequency, "radar.frequency");
+  const detail::Wavefront<T> wave(target.location());
+  ComplexMatrix<T> a(radar.tx.size(), 1);
+  ComplexMatrix<T> b(radar.rx.size(), 1);
+  detail::write_steering<T>(radar.tx, wave, detail::transmit_ratio(radar, tuning), {}, a);
+  detail::write_steering<T>(radar.rx, wave, tuning.ratio, {}, b);
+  detail::scale(b, target.reflection * std::polar(T(1), detail::round_trip_slope(tuning) * target.range.value_or(0)));
+  return detail::times_adjoint(b, a);
+}
+
+/// A network's response to all the scatterers: a row a receive element and a column a transmit element, station by
+/// station. `frequency` and the errors are as above.
+template <class T>
+ComplexMatrix<T> response(const Network<T>& network, const detail::Given<std::vector<Scatterer<T>>>& scatterers,
+                          detail::Given<std::optional<T>> frequency = std::nullopt) {
+  detail::validate(network);
+  detail::validate_scatterers(scatterers, network);
+  const detail::Tuning<T> tuning = detail::checked_tuning(frequency, network.frequency, "network.frequency");
+  ComplexMatrix<T> total;
+  detail::set_zero(total, detail::element_count(network.receivers), detail::element_count(network.transmitters));
+  ComplexMatrix<T> a;
+  ComplexMatrix<T> b;
+  for (const Scatterer<T>& scatterer : scatterers) {
+    detail::write_station_steering(network.transmitters, scatterer, network.frequency, tuning, a);
+    detail::write_station_steering(network.receivers, scatterer, network.frequency, tuning, b);
+    detail::conjugate_all<T>(a);
+    detail::add_multiple(total, T(1), detail::times_adjoint(detail::times(b, scatterer.reflections), a));
+  }
+  return total;
 }
 
 /// The parameters of point targets, target by target: angle, elevation and range where they are estimated, then the

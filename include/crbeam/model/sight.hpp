@@ -2,7 +2,7 @@
 #pragma once
 
 #include <crbeam/core/types.hpp>
-#include <crbeam/linalg/span.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/model/derivative_terms.hpp>
 #include <crbeam/model/network.hpp>
 #include <crbeam/model/steering.hpp>
@@ -10,6 +10,7 @@
 #include <array>
 #include <cmath>
 #include <complex>
+#include <vector>
 
 namespace crbeam::detail {
 
@@ -113,5 +114,17 @@ class Sight {
   std::array<T, 3> common_ = {};
   std::array<Point<T>, 3> tilts_ = {};
 };
+
+/// A column a station, with its steering vector towards the scatterer in its own rows and zeros elsewhere.
+template <class T>
+void write_station_steering(const std::vector<Station<T>>& stations, const Scatterer<T>& scatterer, T frequency,
+                            Tuning<T> tuning, ComplexMatrix<T>& out) {
+  set_zero(out, element_count(stations), static_cast<Index>(stations.size()));
+  Index row = 0;
+  for (Index m = 0; m < out.cols(); ++m) {
+    const Sight<T> sight(stations[m], scatterer, frequency, tuning);
+    for (Index i = 0; i < sight.size(); ++i) out(row++, m) = sight.steering(i);
+  }
+}
 
 }  // namespace crbeam::detail

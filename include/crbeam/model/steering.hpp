@@ -3,6 +3,7 @@
 
 #include <crbeam/core/error.hpp>
 #include <crbeam/core/types.hpp>
+#include <crbeam/model/angles.hpp>
 #include <crbeam/model/array.hpp>
 
 #include <cmath>
@@ -25,29 +26,20 @@ enum class Coordinate { angle, elevation, range };
 
 namespace detail {
 
-/// Half a turn, with room for a value that was rounded to float.
-template <class T>
-inline constexpr T half_turn = pi<T>*(1 + T(epsilon<float>));
-
-/// The same direction within half a turn. An angle beyond a whole turn stays as it is, for the rules to refuse.
-template <class T>
-T wrapped(T angle) {
-  const bool wraps = std::abs(angle) > half_turn<T> && std::abs(angle) <= 2 * half_turn<T>;
-  return wraps ? angle - std::copysign(2 * pi<T>, angle) : angle;
-}
-
-template <class T, class... Name>
-void require_radians(T angle, T limit, const Name&... name) {
-  require(!std::isnan(angle), name..., " is not set or NaN; it must be an angle in radians");
-  require(std::abs(angle) <= limit, name..., " is ", angle, "; it must be in radians, within +-", limit,
-          " (for degrees, use crbeam::from_degrees)");
-}
-
 template <class T, class... Name>
 void validate_location(const Location<T>& location, const Name&... name) {
   require_radians(location.angle, half_turn<T>, name..., "angle");
   require_radians(location.elevation, half_turn<T> / 2, name..., "elevation");
   require(location.range > 0, name..., "range is ", location.range, "; it must be a positive number of wavelengths");
+}
+
+/// The same, but for arrays with depth, where angles wrap: they may reach a whole turn.
+template <class T, class HasDepth>
+void validate_location_for(const Location<T>& location, const HasDepth& has_depth, const char* name) {
+  if (std::abs(location.angle) > half_turn<T>) {
+    require_radians(location.angle, has_depth() ? 2 * half_turn<T> : half_turn<T>, name, "angle");
+  }
+  validate_location<T>({wrapped(location.angle), location.elevation, location.range}, name);
 }
 
 /// x, y and z in wavelengths.
@@ -137,15 +129,12 @@ class Wavefront {
 
 /// The steering vector a: one entry of modulus one an element, exp(j pi n sin(angle)) on a half-wavelength line array.
 /// A beam w radiates |a^H w|^2 to the location. Throws InvalidInput for an unset array, or a location that is not in
-/// radians.
+/// radians: its angle must lie within +-pi, or +-2 pi if the array has depth.
 template <class T>
 ComplexVector<T> steering(const Array<T>& array, const detail::Given<Location<T>>& location) {
   detail::require(array.size() > 0, "the array is not set; give one such as Array::ula(16)");
-  if (std::abs(location.angle) > detail::half_turn<T>) {
-    detail::require_radians(location.angle, detail::half_turn<T> * (detail::has_depth(array) ? 2 : 1),
-                            "location.angle");
-  }
-  detail::validate_location<T>({detail::wrapped(location.angle), location.elevation, location.range}, "location.");
+  detail::validate_location_for(
+      location, [&array] { return detail::has_depth(array); }, "location.");
   const detail::Wavefront<T> wave(location);
   ComplexVector<T> vector(array.size());
   for (Index i = 0; i < array.size(); ++i) vector(i) = std::polar(T(1), wave.phase(detail::element_of(array, i)));

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <crbeam/core/error.hpp>
+#include <crbeam/model/derivative_terms.hpp>
 #include <crbeam/model/field_rules.hpp>
 #include <crbeam/model/limits.hpp>
 #include <crbeam/model/parameters.hpp>
@@ -13,6 +14,7 @@
 #include <crbeam/model/validate_radar.hpp>
 
 #include <cmath>
+#include <optional>
 
 namespace crbeam::detail {
 
@@ -80,6 +82,27 @@ void validate(const Scene<T>& scene) {
   validate_sensing(scene);
   require_matching_channel(scene);
   validate_budget(scene);
+}
+
+/// For evaluating beams, one matrix a carrier.
+template <class T>
+void validate_sensing(const Scene<T>& scene, Given<Span<const ComplexMatrix<T>>> beams) {
+  validate_sensing(scene);
+  require(beams.size() == scene.carrier_count(), "beams has ", beams.size(),
+          " matrices; give one for each of band.carriers (", scene.carrier_count(),
+          "), with no column if it is silent");
+  for (Index s = 0; s < beams.size(); ++s) {
+    validate_beams(beams[s], transmit_elements(scene), FieldName{"beams", scene.band ? s : -1});
+  }
+}
+
+/// The tuning of a function's last argument `frequency`, which is the sensor's own if it is unset.
+template <class T>
+Tuning<T> checked_tuning(std::optional<T> frequency, T centre, const char* centre_name) {
+  if (!frequency) return {};
+  require_hertz(centre, centre_name);
+  validate_frequency(*frequency, centre, centre_name, "frequency");
+  return Tuning<T>::at(*frequency, centre);
 }
 
 template <class T>

@@ -66,12 +66,10 @@ void require_apart(const Position<T>& position, FieldName owner, const std::vect
 }
 
 template <class T>
-void validate_target(const std::vector<Scatterer<T>>& scatterers, const Network<T>& network) {
+void validate_scatterers(const std::vector<Scatterer<T>>& scatterers, const Network<T>& network) {
   require(!scatterers.empty(), "the list of scatterers is empty; give at least one");
   const auto receivers = static_cast<Index>(network.receivers.size());
   const auto transmitters = static_cast<Index>(network.transmitters.size());
-  Index unknowns = 0;
-  Index parameters = 0;
   FieldName owner{"scatterers", 0};
   for (const Scatterer<T>& scatterer : scatterers) {
     validate_position(scatterer.position, owner);
@@ -82,7 +80,19 @@ void validate_target(const std::vector<Scatterer<T>>& scatterers, const Network<
             reflections.rows(), " x ", reflections.cols(), "; it must be receivers x transmitters, here ", receivers,
             " x ", transmitters);
     require_finite(reflections, owner, ".reflections");
-    require(!is_all_zero(entries(reflections)), owner,
+    ++owner.index;
+  }
+}
+
+/// The same for scatterers that are to be located.
+template <class T>
+void validate_target(const std::vector<Scatterer<T>>& scatterers, const Network<T>& network) {
+  validate_scatterers(scatterers, network);
+  Index unknowns = 0;
+  Index parameters = 0;
+  FieldName owner{"scatterers", 0};
+  for (const Scatterer<T>& scatterer : scatterers) {
+    require(!is_all_zero(entries(scatterer.reflections)), owner,
             ".reflections are all zero; some pair of stations must hear an echo");
     unknowns += unknown_count(scatterer);
     parameters += parameter_count(scatterer);
