@@ -42,6 +42,13 @@ TEST_CASE("The three products agree with plain loops, also into a matrix that he
   }
 }
 
+template <class Scalar>
+Dense to_dense(detail::Submatrix<const Scalar> a) {
+  return tabulate(a.rows, a.cols, [a](Index i, Index j) {
+    return Number(static_cast<double>(std::real(a(i, j))), static_cast<double>(std::imag(a(i, j))));
+  });
+}
+
 /// A matrix inside a larger one, whose other entries are NaN: to read one spoils a result, and to write one shows.
 template <class Scalar>
 class Framed {
@@ -60,9 +67,7 @@ class Framed {
     Index untouched = 0;
     for (const Scalar entry : detail::entries(whole_)) untouched += Index{std::isnan(std::real(entry))};
     CHECK(untouched == whole_.size() - rows_ * cols_);
-    return tabulate(rows_, cols_, [this](Index i, Index j) {
-      return Number(static_cast<double>(std::real(view()(i, j))), static_cast<double>(std::imag(view()(i, j))));
-    });
+    return to_dense<Scalar>(view());
   }
 
  private:
@@ -99,7 +104,8 @@ TEST_CASE_TEMPLATE("Products add to a block, or to its lower triangle", Scalar, 
                             {63, 3, 50},
                             {70, 270, 2},
                             {35, 260, 19},
-                            {2, 3, 530}}) {
+                            {2, 3, 530},
+                            {9, 530, 7}}) {
     INFO(shape.rows, " x ", shape.depth, " x ", shape.cols);
     const Dense left = draw<Scalar>(random, shape.rows, shape.depth);
     const Dense right = draw<Scalar>(random, shape.depth, shape.cols);
@@ -130,7 +136,11 @@ TEST_CASE_TEMPLATE("A Cholesky factor and its solves keep to the lower triangle"
     const Dense lower = lower_over(factor.inside(), eye(order));
     CHECK(mismatch(factor.inside(), lower_over(lower, junk)) == 0);
     CHECK(mismatch(outer(lower), matrix) < rounding<Scalar>);
-    for (const Index count : {0, 1, 6}) {
+    crbeam::Matrix<Scalar> copy(order, order), inverse;
+    for (Index k = 0; k < copy.size(); ++k) copy(k) = factor.view()(k % order, k / order);
+    detail::invert_lower(inverse, copy);
+    CHECK(mismatch(matmul(to_dense<Scalar>(inverse), lower), eye(order)) < rounding<Scalar>);
+    for (const Index count : {0, 1, 5, 10}) {
       const Dense sides = draw<Scalar>(random, order, count);
       Framed<Scalar> solved(sides);
       detail::solve_lower<Scalar>(factor.view(), solved.view());
@@ -139,6 +149,27 @@ TEST_CASE_TEMPLATE("A Cholesky factor and its solves keep to the lower triangle"
       CHECK(mismatch(matmul(matrix, solved.inside()), sides) < rounding<Scalar>);
     }
   }
+}
+
+TEST_CASE("A large Gram matrix is mirrored from its lower half") {
+  Random random(11);
+  const Dense factor = random.complex_normal(31, 25);
+  Dense gram;
+  detail::multiply_adjoint(gram, factor, factor);
+  CHECK(mismatch(gram, outer(factor)) < 1e-14);
+  const Dense turned = dagger(factor);
+  detail::adjoint_multiply(gram, turned, turned);
+  CHECK(mismatch(gram, outer(factor)) < 1e-14);
+}
+
+TEST_CASE("Cholesky whitens a matrix whose diagonal spans 200 decades") {
+  Random random(12);
+  const Index order = 27;
+  Dense root = random.complex_normal(order, 2 * order);
+  for (Index i = 0; i < order; ++i) detail::scale_row(root, i, std::pow(10.0, random.uniform(-50, 50)));
+  detail::Cholesky<double> cholesky;
+  REQUIRE(cholesky.compute(outer(root)));
+  CHECK(mismatch(outer(matmul(cholesky.invert(), root)), eye(order)) < 1e-13);
 }
 
 TEST_CASE("A least pivot takes dependent rows out of the factor and of its solves") {
@@ -278,6 +309,18 @@ TEST_CASE("HermitianEigen diagonalises at any scale, with repeated and negative 
       for (Index i = 1; i < order; ++i) CHECK(eigen.values()(i - 1) <= eigen.values()(i));
     }
   }
+}
+
+TEST_CASE("HermitianEigen keeps the small eigenvalues of a graded matrix") {
+  Random random(13);
+  const Index order = 7;
+  Dense root = random.complex_normal(order, 3 * order);
+  for (Index i = 0; i < order; ++i) detail::scale_row(root, i, std::pow(0.05, static_cast<double>(i)));
+  const Dense matrix = outer(root);
+  const detail::HermitianEigen<double> eigen(matrix);
+  double inverse_trace = 0;
+  for (Index i = 0; i < order; ++i) inverse_trace += 1 / eigen.values()(i);
+  CHECK(std::abs(inverse_trace / trace_of(inverse_of(matrix)) - 1) < 1e-10);
 }
 
 TEST_CASE("HermitianEigen gives roots and low-rank factors, and NaN for NaN") {

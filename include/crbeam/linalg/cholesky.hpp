@@ -11,35 +11,29 @@
 namespace crbeam::detail {
 inline namespace CRBEAM_ISA {
 
-/// Factors the top square of a panel no wider than a leaf, and solves for the rows below it a register at a time.
+/// Factors a narrow panel column by column.
 template <class Scalar>
-bool factor_leaf(const Submatrix<Scalar> panel, RealOf<Scalar> least_pivot) {
+bool factor_columns(const Submatrix<Scalar> panel, RealOf<Scalar> least_pivot) {
   using T = RealOf<Scalar>;
   using L = Lanes<Scalar>;
-  T inverses[leaf_order];
+  const typename LaneSum<Scalar>::Signs signs(Adjoint::right);
   for (Index j = 0; j < panel.cols; ++j) {
-    T pivot = std::real(panel(j, j));
-    for (Index k = 0; k < j; ++k) pivot -= real_product(panel(j, k), panel(j, k));
+    // The partial register is on top, so that each of the others is loaded from where one was stored.
+    const Index count = (panel.rows - j - 1) % L::size + 1;
+    LaneSum<Scalar> known;
+    for (Index k = 0; k < j; ++k) known.add(L::load(&panel(j, k), count), panel(j, k));
+    const typename L::Values top = L::load(&panel(j, j), count) - known.total(signs);
+    const T pivot = top[0];
     if (!std::isfinite(pivot) || (pivot <= 0 && least_pivot == 0)) return false;
     const T root = pivot > least_pivot ? std::sqrt(pivot) : infinity<T>;
-    inverses[j] = 1 / root;
+    const T inverse = 1 / root;
+    for (Index i = j + count; i < panel.rows; i += L::size) {
+      known = {};
+      for (Index k = 0; k < j; ++k) known.add(L::load(&panel(i, k)), panel(j, k));
+      L::store(&panel(i, j), (L::load(&panel(i, j)) - known.total(signs)) * inverse);
+    }
+    L::store(&panel(j, j), top * inverse, count);
     panel(j, j) = root;
-    for (Index i = j + 1; i < panel.cols; ++i) {
-      Scalar rest = panel(i, j);
-      for (Index k = 0; k < j; ++k) rest -= product(panel(i, k), conjugate(panel(j, k)));
-      panel(i, j) = product(inverses[j], rest);
-    }
-  }
-  const typename LaneSum<Scalar>::Signs signs(Adjoint::right);
-  for (Index i = panel.cols; i < panel.rows; i += L::size) {
-    const Index count = std::min(L::size, panel.rows - i);
-    typename L::Values solved[leaf_order];
-    for (Index j = 0; j < panel.cols; ++j) {
-      LaneSum<Scalar> known;
-      for (Index k = 0; k < j; ++k) known.add(solved[k], panel(j, k));
-      solved[j] = (L::load(&panel(i, j), count) - known.total(signs)) * inverses[j];
-      L::store(&panel(i, j), solved[j], count);
-    }
   }
   return true;
 }
@@ -52,7 +46,7 @@ bool factor_leaf(const Submatrix<Scalar> panel, RealOf<Scalar> least_pivot) {
 template <class Scalar>
 bool factor_in_place(Given<Submatrix<Scalar>> matrix, RealOf<Scalar> least_pivot = 0) {
   assert(matrix.rows >= matrix.cols);
-  if (matrix.cols <= leaf_order) return factor_leaf(matrix, least_pivot);
+  if (matrix.cols <= leaf_order || matrix.rows <= 3 * leaf_order) return factor_columns(matrix, least_pivot);
   const Index half = first_half(matrix.cols);
   if (!factor_in_place<Scalar>(matrix.block(0, 0, matrix.rows, half), least_pivot)) return false;
   const Submatrix<Scalar> rest = matrix.block(half, half, matrix.rows - half, matrix.cols - half);
@@ -61,22 +55,32 @@ bool factor_in_place(Given<Submatrix<Scalar>> matrix, RealOf<Scalar> least_pivot
   return factor_in_place<Scalar>(rest, least_pivot);
 }
 
-/// At the orders of the dual solvers, 4 to 20, these plain loops are three times as fast as Eigen::LLT, and the
-/// explicit inverse turns every triangular solve into a product.
+/// Writes the factor of a whole matrix, with zeros above the diagonal.
+template <class Scalar>
+bool write_factor(Matrix<Scalar>& factor, View<Scalar> hermitian) {
+  assign(factor, hermitian);
+  for (Index j = 1; j < factor.cols(); ++j) fill(head(column(factor, j), j), 0);
+  return factor_in_place<Scalar>(factor);
+}
+
+/// A factor with its explicit inverse, which turns every triangular solve into a product.
 template <class T>
 class Cholesky {
  public:
   /// Reads the upper triangle. Returns whether the matrix is positive definite.
   bool compute(View<Complex<T>> hermitian) {
     const Index order = hermitian.rows();
+    assert(hermitian.cols() == order);
+    set_size(lower_, order, order);
     set_zero(upper_, order, order);
+    const Span<Complex<T>> l = lower_;
     const Span<Complex<T>> u = upper_;
-    for (Index i = 0; i < order; ++i) {
-      const T pivot = hermitian(i, i).real() - short_dot(&u(0, i), &u(0, i), i).real();
-      if (!(pivot > 0 && pivot < infinity<T>)) return false;
-      u(i, i) = std::sqrt(pivot);
-      const T factor = 1 / u(i, i).real();
-      for (Index j = i + 1; j < order; ++j) u(i, j) = factor * (hermitian(i, j) - short_dot(&u(0, i), &u(0, j), i));
+    for (Index j = 0; j < order; ++j) {
+      for (Index i = j; i < order; ++i) l(i, j) = conjugate(hermitian(j, i));
+    }
+    if (!factor_in_place<Complex<T>>(l)) return false;
+    for (Index j = 0; j < order; ++j) {
+      for (Index i = j; i < order; ++i) u(j, i) = conjugate(l(i, j));
     }
     return true;
   }
@@ -96,6 +100,7 @@ class Cholesky {
         add_multiple(column(tall, j), -upper_(i, j), column(tall, i));
       }
     }
+    set_adjoint(lower_, upper_);
     return true;
   }
 
@@ -104,14 +109,7 @@ class Cholesky {
 
   /// Computes L^-1, which whitens the matrix.
   const ComplexMatrix<T>& invert() {
-    const Span<Complex<T>> u = upper_;
-    set_zero(inverse_, u.rows(), u.rows());
-    const Span<Complex<T>> x = inverse_;
-    for (Index i = 0; i < u.rows(); ++i) {
-      const T factor = 1 / u(i, i).real();
-      x(i, i) = factor;
-      for (Index j = 0; j < i; ++j) x(i, j) = -factor * short_dot(&u(j, i), &x(j, j), i - j);
-    }
+    invert_lower(inverse_, lower_);
     return inverse_;
   }
 
@@ -119,13 +117,7 @@ class Cholesky {
   [[nodiscard]] const ComplexMatrix<T>& inverse() const { return inverse_; }
 
  private:
-  static Complex<T> short_dot(const Complex<T>* left, const Complex<T>* right, Index length) {
-    Complex<T> total = 0;
-    for (Index k = 0; k < length; ++k) total += product(std::conj(left[k]), right[k]);
-    return total;
-  }
-
-  ComplexMatrix<T> upper_, inverse_;
+  ComplexMatrix<T> lower_, upper_, inverse_;
 };
 
 }  // namespace crbeam::detail

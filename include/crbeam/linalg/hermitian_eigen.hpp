@@ -25,10 +25,8 @@ class HermitianEigen {
     if (values_.size() != order) spectrum_.emplace(order);
     set_constant(values_, order, not_a_number<T>);
     // At unit size no square leaves the range of floating point.
-    T size = std::numeric_limits<T>::min();
-    for (const Complex<T> entry : entries(hermitian))
-      size = std::max({size, std::abs(entry.real()), std::abs(entry.imag())});
     assign(work_, hermitian);
+    const T size = std::max(std::numeric_limits<T>::min(), largest_magnitude(as_reals<Complex<T>>(work_)));
     scale(work_, 1 / size);
     set_identity(vectors_, order, order);
     if (spectrum_->diagonalize(work_, vectors_)) set_multiple(values_, size, spectrum_->eigenvalues());

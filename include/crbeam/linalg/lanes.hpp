@@ -102,14 +102,14 @@ class Lanes {
 
   /// The first 1 to `size` scalars, followed by zeros. No memory beyond them is touched.
   CRBEAM_INLINE static Values load(const Scalar* from, Index count) {
-    [[maybe_unused]] const T* reals = reinterpret_cast<const T*>(from);
+    if (size == 1) return load(from);
+    const T* reals = reinterpret_cast<const T*>(from);
 #if CRBEAM_REGISTER_BYTES == 64
     if constexpr (std::is_same_v<T, double>) return _mm512_maskz_loadu_pd(mask(count), reals);
 #elif CRBEAM_REGISTER_BYTES == 32
     if constexpr (std::is_same_v<T, double>) return _mm256_maskload_pd(reals, mask(count));
 #endif
-    if (size == 1 || count == size) return load(from);
-    return load_lanes(reals, count * parts, Order());
+    return count == size ? load(from) : load_lanes(reals, count * parts, Order());
   }
 
   CRBEAM_INLINE static void store(Scalar* to, const Values& values, Index count) {
@@ -131,16 +131,22 @@ class Lanes {
 
   CRBEAM_INLINE static Values times(const Values& values, T factor) { return values * factor; }
   CRBEAM_INLINE static Values times(const Values& values, const Complex<T>& factor) {
-    return values * factor.real() + swap_parts(values) * alternate(-factor.imag(), factor.imag());
+    return values * factor.real() + swap_parts(values) * (alternate(-1, 1) * factor.imag());
   }
 
-  CRBEAM_INLINE static Scalar sum(Values values) {
+  /// The sum of the even lanes in each of them, and likewise the odd ones.
+  CRBEAM_INLINE static Values sum_pairs(Values values) {
     if constexpr (lanes > 4) values = values + exchange<4>(values, Order());
     if constexpr (lanes > 2) values = values + exchange<2>(values, Order());
+    return values;
+  }
+
+  CRBEAM_INLINE static Scalar sum(const Values& values) {
+    const Values pairs = sum_pairs(values);
     if constexpr (is_complex<Scalar>) {
-      return {values[0], values[1]};
+      return {pairs[0], pairs[1]};
     } else {
-      return values[0] + values[1];
+      return pairs[0] + pairs[1];
     }
   }
 
@@ -154,7 +160,15 @@ class Lanes {
 
   template <int Distance, int... Lane>
   CRBEAM_INLINE static Values exchange(const Values& values, std::integer_sequence<int, Lane...>) {
-    return Values{values[Lane ^ Distance]...};
+    if constexpr (std::is_class_v<Values>) {
+      return {values.second, values.first};
+    } else {
+#if defined(__clang__)
+      return __builtin_shufflevector(values, values, (Lane ^ Distance)...);
+#elif defined(__GNUC__)
+      return __builtin_shuffle(values, decltype(values < values){(Lane ^ Distance)...});
+#endif
+    }
   }
 
   template <int... Lane>
@@ -197,9 +211,33 @@ struct LaneSum {
                                                 : L::alternate(1, -1)) {}
   };
 
-  CRBEAM_INLINE Values total([[maybe_unused]] const Signs& signs) const {
+  [[nodiscard]] CRBEAM_INLINE Values total([[maybe_unused]] const Signs& signs) const {
     if constexpr (is_complex<Scalar>) return by_real * signs.real + L::swap_parts(by_imaginary) * signs.imaginary;
     return by_real;
+  }
+};
+
+/// A sum of conj(a) * b, lane by lane.
+template <class Scalar>
+struct LaneDot {
+  using L = Lanes<Scalar>;
+  using Values = typename L::Values;
+
+  Values straight{}, crossed{};
+
+  CRBEAM_INLINE void add(const Values& a, const Values& b) {
+    straight = straight + a * b;
+    if constexpr (is_complex<Scalar>) crossed = crossed + a * L::swap_parts(b);
+  }
+
+  /// Scalars whose sum is the dot product.
+  [[nodiscard]] CRBEAM_INLINE Values by_lane() const {
+    if constexpr (is_complex<Scalar>) {
+      const Values real = straight + L::swap_parts(straight);
+      const Values imaginary = L::swap_parts(crossed) - crossed;
+      return real * L::alternate(1, 0) + imaginary * L::alternate(0, 1);
+    }
+    return straight;
   }
 };
 

@@ -6,15 +6,22 @@
 #include <crbeam/linalg/span.hpp>
 
 #include <algorithm>
+#include <cassert>
 
 namespace crbeam::detail {
 
 template <class Scalar>
 using View = Given<Span<const Scalar>>;
 
+/// Eigen's resize spends a division on guarding against overflow, even where nothing changes.
+template <class Scalar>
+void set_size(Matrix<Scalar>& matrix, Index rows, Index cols) {
+  if (matrix.rows() != rows || matrix.cols() != cols) matrix.resize(rows, cols);
+}
+
 template <class Scalar>
 void set_zero(Matrix<Scalar>& matrix, Index rows, Index cols) {
-  matrix.resize(rows, cols);
+  set_size(matrix, rows, cols);
   fill(matrix, 0);
 }
 
@@ -26,7 +33,7 @@ void set_constant(Vector<Scalar>& vector, Index size, Given<Scalar> value) {
 
 template <class Scalar>
 void assign(Matrix<Scalar>& matrix, View<Scalar> source) {
-  matrix.resize(source.rows(), source.cols());
+  set_size(matrix, source.rows(), source.cols());
   copy_into(matrix, source);
 }
 
@@ -34,6 +41,19 @@ template <class Scalar>
 void assign(Vector<Scalar>& vector, View<Scalar> source) {
   vector.resize(source.size());
   copy_into(vector, source);
+}
+
+template <class T>
+void assign_multiple(Vector<T>& vector, Given<T> factor, const Vector<T>& source) {
+  vector.resize(source.size());
+  set_multiple(vector, factor, source);
+}
+
+/// a + factor * b
+template <class T>
+Vector<T> combine(Vector<T> a, Given<T> factor, const Vector<T>& b) {
+  add_multiple(a, factor, b);
+  return a;
 }
 
 template <class Source>
@@ -83,7 +103,7 @@ void scale_row(ComplexMatrix<T>& matrix, Index row, Given<T> factor) {
 
 template <class Scalar>
 void set_adjoint(Matrix<Scalar>& result, View<Scalar> matrix) {
-  result.resize(matrix.cols(), matrix.rows());
+  set_size(result, matrix.cols(), matrix.rows());
   const Span<Scalar> out = result;
   for (Index j = 0; j < out.cols(); ++j) {
     for (Index i = 0; i < out.rows(); ++i) out(i, j) = conjugate(matrix(j, i));
@@ -97,16 +117,34 @@ Matrix<Scalar> adjoint_of(const Matrix<Scalar>& matrix) {
   return result;
 }
 
+/// Calls visit(i, j) for all i >= j, in tiles, so that the mirror images stay in the cache as well.
+template <class Function>
+void for_lower_triangle(Index order, const Function& visit) {
+  constexpr Index tile = 32;
+  for (Index left = 0; left < order; left += tile) {
+    for (Index top = left; top < order; top += tile) {
+      for (Index j = left; j < std::min(order, left + tile); ++j) {
+        for (Index i = std::max(top, j); i < std::min(order, top + tile); ++i) visit(i, j);
+      }
+    }
+  }
+}
+
+/// M = (M + M^H) * factor
+template <class Scalar>
+void add_adjoint(Span<Scalar> matrix, RealOf<Scalar> factor) {
+  assert(matrix.rows() == matrix.cols());
+  for_lower_triangle(matrix.rows(), [matrix, factor](Index i, Index j) {
+    const Scalar sum = product(factor, matrix(i, j) + conjugate(matrix(j, i)));
+    matrix(i, j) = sum;
+    matrix(j, i) = conjugate(sum);
+  });
+}
+
 /// Replaces a square matrix by its Hermitian part.
 template <class T>
 void make_hermitian(ComplexMatrix<T>& matrix) {
-  const Span<Complex<T>> all = matrix;
-  for (Index j = 0; j < all.cols(); ++j) {
-    for (Index i = 0; i <= j; ++i) {
-      all(i, j) = (all(i, j) + std::conj(all(j, i))) / T(2);
-      all(j, i) = std::conj(all(i, j));
-    }
-  }
+  add_adjoint<Complex<T>>(matrix, T(0.5));
 }
 
 /// The columns of both. Either may have none.
@@ -122,21 +160,27 @@ Matrix<Scalar> side_by_side(const Matrix<Scalar>& left, const Given<Matrix<Scala
 
 template <class Scalar>
 void multiply(Matrix<Scalar>& result, View<Scalar> left, View<Scalar> right) {
-  result.resize(left.rows(), right.cols());
+  set_size(result, left.rows(), right.cols());
+  SmallProduct<Scalar>::compute(result, left, right, Adjoint::neither);
+}
+
+/// The same into a span of the right size.
+template <class Scalar>
+void multiply(Span<Scalar> result, View<Scalar> left, View<Scalar> right) {
   SmallProduct<Scalar>::compute(result, left, right, Adjoint::neither);
 }
 
 /// result = left^H * right
 template <class Scalar>
 void adjoint_multiply(Matrix<Scalar>& result, View<Scalar> left, View<Scalar> right) {
-  result.resize(left.cols(), right.cols());
+  set_size(result, left.cols(), right.cols());
   SmallProduct<Scalar>::compute(result, left, right, Adjoint::left);
 }
 
 /// result = left * right^H
 template <class Scalar>
 void multiply_adjoint(Matrix<Scalar>& result, View<Scalar> left, View<Scalar> right) {
-  result.resize(left.rows(), right.rows());
+  set_size(result, left.rows(), right.rows());
   SmallProduct<Scalar>::compute(result, left, right, Adjoint::right);
 }
 
@@ -181,9 +225,10 @@ Matrix<Scalar> times_adjoint(const Matrix<Scalar>& left, const Given<Matrix<Scal
 template <class T>
 void weighted_outer(ComplexMatrix<T>& result, View<Complex<T>> vectors, const Vector<T>& weights, Given<T> shift,
                     ComplexMatrix<T>& scratch) {
-  scratch.resize(vectors.rows(), vectors.cols());
+  set_size(scratch, vectors.rows(), vectors.cols());
   for (Index j = 0; j < vectors.cols(); ++j) set_multiple(column(scratch, j), weights(j), column(vectors, j));
-  multiply_adjoint(result, scratch, vectors);
+  set_size(result, vectors.rows(), vectors.rows());
+  SmallProduct<Complex<T>>::compute_hermitian(result, scratch, vectors, Adjoint::right);
   add_to_diagonal(result, shift);
 }
 

@@ -5,29 +5,31 @@
 #include <crbeam/linalg/linear_algebra.hpp>
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
+#include <numeric>
+#include <utility>
 #include <vector>
 
 namespace crbeam::detail {
 
 /// Gaussian elimination with row pivoting, on a system whose unknowns and equations are first scaled alike. Rows stay
-/// where they are and columns are padded to whole vector registers, which at the orders of the dual solvers, 10 to 40,
+/// where they are and columns are padded to whole vector registers, which at the orders of the dual solvers, 10 to 130,
 /// is much faster than Eigen::PartialPivLU.
 template <class T>
 class ScaledLu {
  public:
   /// Starts a system of zeros. Fill `matrix()` and `scales()`, then call `factor`.
   void reset(Index order) {
-    const Index padded = (order + lanes - 1) / lanes * lanes;
-    set_zero(storage_, padded, 2 * order + 3);
-    pivots_.resize(order);
+    set_zero(storage_, padded<T>(order), 2 * order + vector_count);
+    rows_.resize(order);
     fill(scales(), 1);
   }
 
   /// Only its first `order` rows count.
   [[nodiscard]] Span<T> matrix() { return columns(storage_, 0, order()); }
   /// The natural size of each unknown.
-  [[nodiscard]] Span<T> scales() { return head(column(storage_, 2 * order()), order()); }
+  [[nodiscard]] Span<T> scales() { return head(vector(sizes), order()); }
 
   void mirror_upper_triangle() {
     const Span<T> all = matrix();
@@ -39,64 +41,92 @@ class ScaledLu {
   /// A singular matrix gives solutions that are not finite.
   void factor() {
     const Span<T> u = matrix();
-    const Span<T> sizes = column(storage_, 2 * order());
-    const Span<T> unused = column(storage_, 2 * order() + 1);
-    fill(head(unused, order()), 1);
-    for (Index j = 0; j < order(); ++j) weigh(&u(0, j), sizes[j], sizes.data(), &u(0, j));
-    for (Index k = 0; k < order(); ++k) {
-      const Index pivot = find_pivot(&u(0, k), unused.data());
-      pivots_[k] = pivot;
-      unused[pivot] = 0;
-      weigh(multipliers(k), -1 / u(pivot, k), unused.data(), &u(0, k));
-      for (Index j = k + 1; j < order(); ++j) add(&u(0, j), u(pivot, j), multipliers(k));
+    std::iota(rows_.begin(), rows_.end(), 0);
+    fill(head(vector(unused), order()), 1);
+    const Span<T> size = scales();
+    for (Index j = 0; j < u.cols(); ++j) write_padded_product(&u(0, j), size[j], size.data(), &u(0, j), u.rows());
+    for (Index first = 0; first < order(); first += panel_width) {
+      const Index end = std::min(order(), first + panel_width);
+      factor_panel(first, end);
+      if (end < order()) apply_panel(first, columns(u, end, order() - end));
     }
   }
 
   void solve_in_place(Vector<T>& values) {
+    assert(values.size() == order());
     const Span<T> u = matrix();
-    const Span<T> x = column(storage_, 2 * order() + 2);
-    copy_into(x, values);
-    scale_each(x, scales());
-    for (Index k = 0; k < order(); ++k) add(x.data(), x[pivots_[k]], multipliers(k));
+    const Span<T> x = vector(solution);
+    const Span<T> inverse = vector(inverse_pivots);
+    const Span<T> size = scales();
+    for (Index i = 0; i < size.size(); ++i) x[i] = size[i] * values(i);
+    for (Index first = 0; first < order(); first += panel_width) apply_panel(first, x);
     for (Index k = order() - 1; k >= 0; --k) {
-      values(k) = x[pivots_[k]] * (1 / u(pivots_[k], k));
-      add(x.data(), -values(k), &u(0, k));
+      const T unknown = x[rows_[k]] * inverse[k];
+      add_padded_multiple(x.data(), -unknown, &u(0, k), u.rows());
+      values(k) = size[k] * unknown;
     }
-    scale_each(values, scales());
   }
 
  private:
-  static constexpr int lanes = 4;
-  using Lanes = Eigen::Map<Eigen::Array<T, lanes, 1>>;
+  /// So many steps are applied to the later columns at once. Wider panels let the combined multipliers grow.
+  static constexpr Index panel_width = 4;
 
-  [[nodiscard]] Index order() const { return static_cast<Index>(pivots_.size()); }
-  [[nodiscard]] T* multipliers(Index step) { return column(storage_, order() + step).data(); }
+  /// The vectors behind the matrices in `storage_`.
+  enum Slot { sizes, unused, inverse_pivots, solution, vector_count };
 
-  /// The unused row with the largest entry.
-  Index find_pivot(T* entries, T* unused) {
-    Eigen::Array<T, lanes, 1> most = Eigen::Array<T, lanes, 1>::Zero();
-    for (Index i = 0, rows = storage_.rows(); i < rows; i += lanes)
-      most = most.max(Lanes(entries + i).abs() * Lanes(unused + i));
-    const T size = most.maxCoeff();
-    Index row = 0;
-    while (row + 1 < order() && (unused[row] == 0 || std::abs(entries[row]) < size)) ++row;
-    return row;
+  [[nodiscard]] Index order() const { return static_cast<Index>(rows_.size()); }
+  [[nodiscard]] Span<T> vector(Slot slot) { return column(storage_, 2 * order() + slot); }
+  [[nodiscard]] Span<T> multipliers() { return columns(storage_, order(), order()); }
+
+  /// Each step acts on the panel's earlier multipliers too, so that together they take a column through all of its
+  /// steps from the entries that the column had in the pivot rows before them.
+  void factor_panel(Index first, Index end) {
+    const Span<T> u = matrix();
+    const Span<T> m = multipliers();
+    const Span<T> is_unused = vector(unused);
+    const Span<T> inverse = vector(inverse_pivots);
+    Index* const rows = rows_.data();
+    for (Index k = first; k < end; ++k) {
+      Index best = k;
+      T most = 0;
+      for (Index i = k; i < u.cols(); ++i) {
+        const T size = std::abs(u(rows[i], k));
+        best = size > most ? i : best;
+        most = std::max(most, size);
+      }
+      std::swap(rows[k], rows[best]);
+      const Index pivot = rows[k];
+      is_unused[pivot] = 0;
+      inverse[k] = 1 / u(pivot, k);
+      write_padded_product(&m(0, k), -inverse[k], is_unused.data(), &u(0, k), u.rows());
+      for (Index j = k + 1; j < end; ++j) add_padded_multiple(&u(0, j), u(pivot, j), &m(0, k), u.rows());
+      for (Index j = first; j < k; ++j) add_padded_multiple(&m(0, j), m(pivot, j), &m(0, k), u.rows());
+    }
   }
 
-  /// out += factor * x, over a padded column
-  void add(T* out, T factor, T* x) {
-    for (Index i = 0, rows = storage_.rows(); i < rows; i += lanes) Lanes(out + i) += factor * Lanes(x + i);
+  void apply_panel(Index first, Span<T> to) {
+    // A last, short panel repeats its first step with a weight of zero.
+    const T* steps[panel_width];
+    Index pivots[panel_width];
+    const Index width = std::min(panel_width, order() - first);
+    const Span<T> m = multipliers();
+    CRBEAM_UNROLL
+    for (Index k = 0; k < panel_width; ++k) {
+      steps[k] = &m(0, k < width ? first + k : first);
+      pivots[k] = rows_[k < width ? first + k : first];
+    }
+    for (Index j = 0; j < to.cols(); ++j) {
+      T weights[panel_width];
+      CRBEAM_UNROLL
+      for (Index k = 0; k < panel_width; ++k) weights[k] = k < width ? to(pivots[k], j) : 0;
+      add_padded_multiples(&to(0, j), weights, steps, to.rows());
+    }
   }
 
-  /// out = factor * weights * x, entry by entry
-  void weigh(T* out, T factor, T* weights, T* x) {
-    for (Index i = 0, rows = storage_.rows(); i < rows; i += lanes)
-      Lanes(out + i) = factor * Lanes(weights + i) * Lanes(x + i);
-  }
-
-  /// The matrix, the multipliers of each step, and three vectors.
+  /// The matrix, the multipliers of each step, and the vectors.
   Matrix<T> storage_;
-  std::vector<Index> pivots_;
+  /// The pivot of each step so far, and then the rows that are left.
+  std::vector<Index> rows_;
 };
 
 }  // namespace crbeam::detail

@@ -3,7 +3,7 @@
 #pragma once
 
 #include <crbeam/core/types.hpp>
-#include <crbeam/linalg/span.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 
 namespace crbeam::detail {
 
@@ -32,7 +32,7 @@ void pack_outer(Given<Span<const Complex<T>>> vector, T weight, T* packed) {
 
 template <class T>
 void unpack(const T* packed, Index order, ComplexMatrix<T>& matrix) {
-  matrix.resize(order, order);
+  set_size(matrix, order, order);
   const Span<const T> from(packed, order, order);
   const Span<Complex<T>> to = matrix;
   for (Index j = 0; j < order; ++j) {

@@ -15,7 +15,7 @@ inline constexpr bool is_complex = Eigen::NumTraits<Scalar>::IsComplex;
 
 template <class Scalar>
 Scalar conjugate(Scalar value) {
-  if constexpr (is_complex<Scalar>) value.imag(-value.imag());
+  if constexpr (is_complex<Scalar>) return {value.real(), -value.imag()};
   return value;
 }
 

@@ -9,6 +9,7 @@
 #include <crbeam/linalg/vector_kernels.hpp>
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <complex>
 #include <type_traits>
@@ -62,6 +63,7 @@ struct Submatrix {
 
   Scalar& operator()(Index i, Index j) const { return data[i + j * stride]; }
   [[nodiscard]] Submatrix block(Index i, Index j, Index height, Index width) const {
+    assert(i >= 0 && j >= 0 && height >= 0 && width >= 0 && i + height <= rows && j + width <= cols);
     return {data + i + j * stride, height, width, stride};
   }
 };
@@ -71,6 +73,7 @@ using ScalarOf = std::decay_t<decltype(*std::declval<Whole>().data())>;
 
 template <class Whole>
 auto columns(Whole&& matrix, Index first, Index count) {
+  assert(first >= 0 && count >= 0 && first + count <= matrix.cols());
   return Span(matrix.data() + first * matrix.rows(), matrix.rows(), count);
 }
 
@@ -85,25 +88,37 @@ auto entries(Whole&& whole) {
   return Span(whole.data(), whole.size());
 }
 
+/// The entries as reals: a complex column is twice as tall.
+template <class Scalar>
+Span<RealOf<Scalar>> as_reals(Span<Scalar> span) {
+  return {reinterpret_cast<RealOf<Scalar>*>(span.data()), span.rows() * (is_complex<Scalar> ? 2 : 1), span.cols()};
+}
+
 template <class Whole>
 auto head(Whole&& vector, Index count) {
+  assert(count >= 0 && count <= vector.size());
   return Span(vector.data(), count);
 }
 
 template <class Whole>
 auto tail(Whole&& vector, Index count) {
+  assert(count >= 0 && count <= vector.size());
   return Span(vector.data() + vector.size() - count, count);
 }
+
+// Where two operands differ in length, the shorter one is the first of a dot product, or the input.
 
 /// a^H b
 template <class A, class B>
 ScalarOf<A> dot(const A& a, const B& b) {
+  assert(a.size() <= b.size());
   return dot_product(a.data(), b.data(), a.size());
 }
 
 /// Re tr(a^H b)
 template <class A, class B, class T = RealOf<ScalarOf<A>>>
 T real_dot(const A& a, const B& b) {
+  assert(a.size() <= b.size());
   const Index reals = a.size() * (std::is_same_v<T, ScalarOf<A>> ? 1 : 2);
   return dot_product(reinterpret_cast<const T*>(a.data()), reinterpret_cast<const T*>(b.data()), reals);
 }
@@ -118,12 +133,22 @@ auto norm(const A& a) {
   return std::sqrt(squared_norm(a));
 }
 
+template <bool Adds, class Out, class Factor, class X>
+void write_multiple(Out& out, Factor factor, const X& x) {
+  assert(x.size() <= out.size());
+  using Scalar = ScalarOf<X>;
+  const auto by = static_cast<std::conditional_t<is_complex<Factor>, Scalar, RealOf<Scalar>>>(factor);
+  if constexpr (std::is_same_v<ScalarOf<Out>, Scalar>) {
+    write_multiple<Adds>(out.data(), by, x.data(), x.size());
+  } else {
+    for (Index i = 0; i < x.size(); ++i) out.data()[i] = (Adds ? out.data()[i] : 0) + product(by, x.data()[i]);
+  }
+}
+
 /// out = factor * x, which may be `out`.
 template <class Out, class Factor, class X>
 void set_multiple(Out&& out, Factor factor, const X& x) {
-  auto* to = out.data();
-  const auto* from = x.data();
-  for (Index i = 0, size = x.size(); i < size; ++i) to[i] = product(factor, from[i]);
+  write_multiple<false>(out, factor, x);
 }
 
 template <class Out, class Factor>
@@ -134,17 +159,20 @@ void scale(Out&& out, Factor factor) {
 /// out += factor * x
 template <class Out, class Factor, class X>
 void add_multiple(Out&& out, Factor factor, const X& x) {
-  auto* to = out.data();
-  const auto* from = x.data();
-  for (Index i = 0, size = x.size(); i < size; ++i) to[i] += product(factor, from[i]);
+  write_multiple<true>(out, factor, x);
 }
 
 /// out *= factors, entry by entry
 template <class Out, class Factors>
 void scale_each(Out&& out, const Factors& factors) {
+  assert(factors.size() <= out.size());
   auto* to = out.data();
   const auto* by = factors.data();
-  for (Index i = 0, size = factors.size(); i < size; ++i) to[i] = product(by[i], to[i]);
+  if constexpr (is_complex<ScalarOf<Out>>) {
+    for (Index i = 0, size = factors.size(); i < size; ++i) to[i] = product(by[i], to[i]);
+  } else {
+    multiply_each(to, by, factors.size());
+  }
 }
 
 template <class Out, class X>
@@ -170,6 +198,22 @@ T largest(const A& a) {
   T most = -infinity<T>;
   for (const T value : entries(a)) most = std::max(most, value);
   return most;
+}
+
+/// Zero if there is no entry, and NaN if one of them is.
+template <class A, class T = ScalarOf<A>>
+T largest_magnitude(const A& a) {
+  if (std::isnan(squared_norm(a))) return not_a_number<T>;
+  // Four maxima need not wait for each other.
+  T most[4] = {};
+  const T* const values = a.data();
+  Index i = 0;
+  for (; i + 4 <= a.size(); i += 4) {
+    CRBEAM_UNROLL
+    for (int lane = 0; lane < 4; ++lane) most[lane] = std::max(most[lane], std::abs(values[i + lane]));
+  }
+  for (; i < a.size(); ++i) most[0] = std::max(most[0], std::abs(values[i]));
+  return std::max(std::max(most[0], most[1]), std::max(most[2], most[3]));
 }
 
 template <class A>

@@ -2,34 +2,29 @@
 #pragma once
 
 #include <crbeam/core/types.hpp>
-#include <crbeam/linalg/small_product.hpp>
-#include <crbeam/linalg/span.hpp>
-
-#include <Eigen/Eigenvalues>
+#include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/linalg/tridiagonal.hpp>
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <limits>
 
 namespace crbeam::detail {
 
-template <class T>
-struct Tridiagonal {
-  Vector<T> diagonal, subdiagonal;
-};
-
-/// Householder's reduction, with Eigen's QR iteration behind it. Eigen's own reduction allocates on every call, and
-/// takes many seconds to compile.
+/// Householder's reduction, and the QR iteration. Eigen's solver allocates on every call, takes many seconds to
+/// compile, and twice as long to run.
 template <class Scalar>
 class Spectrum {
  public:
   using T = RealOf<Scalar>;
 
   explicit Spectrum(Index order)
-      : n_(order), form_{Vector<T>(order), Vector<T>(order - 1)}, phases_(order), image_(order) {}
+      : n_(order), form_{Vector<T>(order), Vector<T>(order - 1)}, phases_(order), pair_(order, 3) {}
 
   /// Leaves the reflectors in the matrix, which must be stored whole.
   const Tridiagonal<T>& reduce(Span<Scalar> matrix) {
+    assert(matrix.rows() == n_ && matrix.cols() == n_);
     phases_(0) = 1;
     for (Index k = 0; k + 1 < n_; ++k) {
       const Index size = n_ - k - 1;
@@ -43,14 +38,14 @@ class Spectrum {
       // The reflector I - v v^H takes the column to -phase * length * e_1.
       v[0] += phase * length;
       scale(v, length > tiny() ? 1 / std::sqrt(length * (length + lead)) : 0);
-      const Span<Scalar> w = head(image_, size);
-      const auto rest = [&](Index j) { return tail(column(matrix, k + 1 + j), size); };
-      for (Index j = 0; j < size; ++j) w[j] = dot(rest(j), v);
+      const Submatrix<Scalar> rest = Submatrix<Scalar>(matrix).block(k + 1, k + 1, size, size);
+      const Span<Scalar> w = head(column(pair_, 1), size);
+      SmallProduct<Scalar>::compute(w, rest, v, Adjoint::neither);
       add_multiple(w, -real_dot(v, w) / 2, v);
-      for (Index j = 0; j < size; ++j) {
-        add_multiple(rest(j), -conjugate(w[j]), v);
-        add_multiple(rest(j), -conjugate(v[j]), w);
-      }
+      copy_into(column(pair_, 0), v);
+      copy_into(column(pair_, 2), v);
+      const Submatrix<Scalar> pair = pair_;
+      add_product<Scalar>(rest, -1, pair.block(0, 0, size, 2), pair.block(0, 1, size, 2), Adjoint::right);
     }
     for (Index k = 0; k < n_; ++k) form_.diagonal(k) = std::real(matrix(k, k));
     return form_;
@@ -66,21 +61,19 @@ class Spectrum {
     scale(form_.diagonal, 1 / size);
     scale(form_.subdiagonal, 1 / size);
     if (!all_finite(form_.diagonal) || !all_finite(form_.subdiagonal)) return false;
-    iteration_.computeFromTridiagonal(form_.diagonal, form_.subdiagonal);
-    if (iteration_.info() != Eigen::Success) return false;
-    set_multiple(form_.diagonal, size, iteration_.eigenvalues());
+    set_identity(rotations_, padded<T>(n_), n_);
+    if (!diagonalize_tridiagonal<T>(form_, rotations_)) return false;
+    scale(form_.diagonal, size);
 
     for (Index k = 0; k + 1 < n_; ++k) {
       const Span<Scalar> v = tail(column(matrix, k), n_ - k - 1);
       const Span<Scalar> rest = columns(basis, k + 1, v.size());
-      SmallProduct<Scalar>::compute(image_, rest, v, Adjoint::neither);
-      for (Index j = 0; j < v.size(); ++j) add_multiple(column(rest, j), -conjugate(v[j]), image_);
+      multiply(column(pair_, 0), rest, v);
+      add_product<Scalar>(rest, -1, column(pair_, 0), v, Adjoint::right);
     }
     for (Index j = 0; j < n_; ++j) set_multiple(column(matrix, j), phases_(j), column(basis, j));
-    const auto as_reals = [this](Span<Scalar> whole) {
-      return Span<T>(reinterpret_cast<T*>(whole.data()), is_complex<Scalar> ? 2 * n_ : n_, n_);
-    };
-    SmallProduct<T>::compute(as_reals(basis), as_reals(matrix), iteration_.eigenvectors(), Adjoint::neither);
+    SmallProduct<T>::compute(as_reals(basis), as_reals(matrix), Submatrix<T>(rotations_).block(0, 0, n_, n_),
+                             Adjoint::neither);
     return true;
   }
 
@@ -93,8 +86,10 @@ class Spectrum {
 
   Index n_;
   Tridiagonal<T> form_;
-  Vector<Scalar> phases_, image_;
-  Eigen::SelfAdjointEigenSolver<Matrix<T>> iteration_;
+  Vector<Scalar> phases_;
+  /// [v w v], for the update by [v w] [w v]^H.
+  Matrix<Scalar> pair_;
+  Matrix<T> rotations_;
 };
 
 }  // namespace crbeam::detail

@@ -55,7 +55,7 @@ class InteriorPoint {
   void start() {
     point_.x = cones_.identity();
     point_.y.setZero(data_.rhs.size());
-    set_multiple(dual_size, point_.x, point_.z);
+    assign_multiple(point_.z, dual_size, point_.x);
     point_.kappa = dual_size;
     cones_.update_scaling(point_);
   }
@@ -84,12 +84,12 @@ class InteriorPoint {
 
   void update_residuals() {
     residuals_.image = cones_.apply(point_.x);
-    set_multiple(-1, residuals_.image, residuals_.primal);
-    add_multiple(point_.tau, data_.rhs, residuals_.primal);
-    set_multiple(-1, point_.z, residuals_.dual);
+    assign_multiple(residuals_.primal, -1, residuals_.image);
+    add_multiple(residuals_.primal, point_.tau, data_.rhs);
+    assign_multiple(residuals_.dual, -1, point_.z);
     cones_.subtract_adjoint_product(point_.y, residuals_.dual);
-    residuals_.ray = largest(residuals_.dual);
-    add_multiple(point_.tau, cones_.cost(), residuals_.dual);
+    residuals_.ray = largest_magnitude(residuals_.dual);
+    add_multiple(residuals_.dual, point_.tau, cones_.cost());
     residuals_.primal_objective = dot(cones_.cost(), point_.x);
     residuals_.dual_objective = dot(data_.rhs, point_.y);
   }
@@ -104,9 +104,9 @@ class InteriorPoint {
   T advance(T step) {
     for (int attempt = 0; attempt < 6; ++attempt, step *= T(0.7)) {
       trial_ = point_;
-      add_multiple(step, direction_.x, trial_.x);
-      add_multiple(step, direction_.y, trial_.y);
-      add_multiple(step, direction_.z, trial_.z);
+      add_multiple(trial_.x, step, direction_.x);
+      add_multiple(trial_.y, step, direction_.y);
+      add_multiple(trial_.z, step, direction_.z);
       trial_.tau += step * direction_.tau;
       trial_.kappa += step * direction_.kappa;
       if (trial_.tau > 0 && trial_.kappa > 0 && cones_.update_scaling(trial_)) {

@@ -15,7 +15,7 @@ namespace crbeam::sdp::detail {
 /// factors of U and V.
 template <class Scalar>
 struct MatrixScaling {
-  Submatrix<const Scalar> u, v, u_factors, v_factors, u_gram, v_gram;
+  Span<const Scalar> u, v, u_factors, v_factors, u_gram, v_gram;
 };
 
 /// Two different terms meet twice on the diagonal when they belong to one row.
@@ -61,7 +61,7 @@ class DenseSchur {
     pack_sparse_images(scaling);
     pack_rank_one_images(scaling);
 
-    multiply(terms_.dense, packed_, pairs_);
+    multiply(pairs_, terms_.dense, packed_);
     for (Index b = 0; b < pairs_.cols(); ++b) {
       if (b < own) schur(rows_[b], rows_[b]) += pairs_(b, b);
       for (Index a = b < own ? b + 1 : 0; a < pairs_.rows(); ++a)
@@ -100,9 +100,9 @@ class DenseSchur {
         right_(2, i) = v_(p, i);
         right_(3, i) = u_(p, i);
       }
-      multiply(left_, right_, image_);
+      multiply(image_, left_, right_);
       terms_.pack(image.data(), [&](Index i, Index j) { return image_(i, j); });
-      add_multiple(T(0.25), image.data(), &sum(0, next++), image.size());
+      add_multiple(column(sum, next++), T(0.25), image);
     };
     for (Index q = 0; q < u_.rows(); ++q) {
       for (Index p = 0; p <= q; ++p) {
@@ -114,7 +114,7 @@ class DenseSchur {
 
   /// Packs the Hermitian part of left_ * right, as the image of a term of that row.
   void pack_image(Index row, const Matrix<Scalar>& right) {
-    multiply(left_, right, image_);
+    multiply(image_, left_, right);
     terms_.pack(&packed_(0, static_cast<Index>(rows_.size())),
                 [&](Index i, Index j) { return (image_(i, j) + conjugate(image_(j, i))) * T(0.5); });
     rows_.push_back(row);
@@ -127,7 +127,7 @@ class DenseSchur {
         right_(j, i) = conjugate(value);
         right_(i, j) = i == j ? value + value : value;
       });
-      multiply(u_, right_, left_);
+      multiply(left_, u_, right_);
       pack_image(terms_.dense_rows[k], v_);
     }
   }

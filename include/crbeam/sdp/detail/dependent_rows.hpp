@@ -1,7 +1,7 @@
 // Finds the constraints that are combinations of earlier ones, and whether their right sides agree.
 #pragma once
 
-#include <crbeam/sdp/detail/cholesky.hpp>
+#include <crbeam/linalg/cholesky.hpp>
 #include <crbeam/sdp/detail/product_cone.hpp>
 
 #include <algorithm>
@@ -18,9 +18,10 @@ class DependentRows {
   DependentRows(ProductCone<T>& cones, T ratio) : cones_(cones) {
     cones.form_schur(factor_);
     const Index count = factor_.rows();
-    for (Index k = 0; k < factor_.size(); ++k) factor_(k) *= ratio;
-    add_outer_products(cones.free_columns(), cones.free_columns(), factor_);
-    if (!factor_panels(view(factor_), std::pow(epsilon<T>, T(0.75)))) return;
+    scale(factor_, ratio);
+    const Matrix<T>& free = cones.free_columns();
+    add_lower_product<T>(factor_, 1, free, free, Adjoint::right);
+    if (!factor_in_place<T>(factor_, std::pow(epsilon<T>, T(0.75)))) return;
     Vector<T> weights = Vector<T>::Zero(count);
     for (Index i = 0; i < count; ++i) {
       if (factor_(i, i) < infinity<T>) continue;
@@ -30,7 +31,7 @@ class DependentRows {
     // A A' has lost half the digits, so rows that only come close to the others are told apart on A itself.
     if (rows_.empty()) return;
     const Vector<T> y = cancel(weights);
-    if (!(largest(combination(y)) <= 100 * epsilon<T> * largest(y))) rows_.clear();
+    if (!(largest_magnitude(combination(y)) <= 100 * epsilon<T> * largest_magnitude(y))) rows_.clear();
   }
 
   const std::vector<Index>& rows() const { return rows_; }
@@ -39,10 +40,10 @@ class DependentRows {
   Vector<T> contradiction(const Vector<T>& rhs, T tolerance) {
     if (rows_.empty()) return {};
     Vector<T> miss = rhs;  // by the least-norm solution of the other rows
-    for (int round = 0; round < rounds; ++round) add_multiple(-1, cones_.apply(combination(solve(miss))), miss);
+    for (int round = 0; round < rounds; ++round) add_multiple(miss, -1, cones_.apply(combination(solve(miss))));
     Vector<T> y = cancel(miss);
-    const T noise = std::max(largest(combination(y)), epsilon<T> * largest(y));
-    if (dot(rhs, y) <= tolerance * largest(y) || dot(rhs, y) * std::cbrt(epsilon<T>) <= noise) return {};
+    const T noise = std::max(largest_magnitude(combination(y)), epsilon<T> * largest_magnitude(y));
+    if (dot(rhs, y) <= tolerance * largest_magnitude(y) || dot(rhs, y) * std::cbrt(epsilon<T>) <= noise) return {};
     return y;
   }
 
@@ -52,21 +53,21 @@ class DependentRows {
   /// A'y
   Vector<T> combination(Vector<T> y) {
     Vector<T> sum = Vector<T>::Zero(cones_.size());
-    set_multiple(-1, y, y);
+    scale(y, -1);
     cones_.subtract_adjoint_product(y, sum);
     return sum;
   }
 
   /// (A A')^-1 on the independent rows, and zero on the others.
   Vector<T> solve(Vector<T> sides) const {
-    solve_lower(factor_, sides.data());
-    solve_lower_adjoint(factor_, sides.data());
+    solve_lower<T>(factor_, sides);
+    solve_lower_adjoint<T>(factor_, sides);
     return sides;
   }
 
   /// Sets the weights of the independent rows so that A'y vanishes.
   Vector<T> cancel(Vector<T> y) {
-    for (int round = 0; round < rounds; ++round) add_multiple(-1, solve(cones_.apply(combination(y))), y);
+    for (int round = 0; round < rounds; ++round) add_multiple(y, -1, solve(cones_.apply(combination(y))));
     return y;
   }
 

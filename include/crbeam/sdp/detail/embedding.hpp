@@ -2,7 +2,8 @@
 // It always has a solution. One with tau > 0 is an optimum times tau, and one with kappa > 0 proves infeasibility.
 #pragma once
 
-#include <crbeam/sdp/detail/dense.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/sdp/problem.hpp>
 
 #include <algorithm>
 #include <cmath>

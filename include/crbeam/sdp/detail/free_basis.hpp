@@ -1,7 +1,8 @@
 // Gauss-Jordan elimination on the free variables' columns of the constraints.
 #pragma once
 
-#include <crbeam/sdp/detail/dense.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/sdp/problem.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -36,8 +37,8 @@ struct FreeBasis {
       for (Index other = 0; other < count; ++other) {
         const T factor = columns(pivots[k], other);
         if (other == k || factor == 0) continue;
-        add_multiple(-factor, &columns(0, k), &columns(0, other), rows);
-        add_multiple(-factor, &change(0, k), &change(0, other), k + 1);
+        add_multiple(column(columns, other), -factor, column(columns, k));
+        add_multiple(column(change, other), -factor, head(column(change, k), k + 1));
         sizes[other] += std::abs(factor * inverse) * sizes[k];
       }
     }
@@ -49,8 +50,8 @@ struct FreeBasis {
       if (pivots[k] >= 0) continue;
       Vector<T> direction = change.col(k);
       const T slope = dot(cost, direction);
-      if (std::abs(slope) <= std::max(tolerance, 1000 * epsilon<T>) * largest(direction)) continue;
-      set_multiple(-slope, direction, direction);
+      if (std::abs(slope) <= std::max(tolerance, 1000 * epsilon<T>) * largest_magnitude(direction)) continue;
+      scale(direction, -slope);
       return direction;
     }
     return {};

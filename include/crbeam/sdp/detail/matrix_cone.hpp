@@ -28,11 +28,9 @@ class MatrixCone : public ConeBlock<RealOf<Scalar>> {
   void add_adjoint_product(const Vector<T>& y, T* out) final { terms_.add_adjoint_product(y, square(out)); }
 
  protected:
-  Submatrix<Scalar> square(T* reals) const {
-    return view(reinterpret_cast<Scalar*>(reals), terms_.order, terms_.order);
-  }
-  Submatrix<const Scalar> square(const T* reals) const {
-    return view(reinterpret_cast<const Scalar*>(reals), terms_.order, terms_.order);
+  Span<Scalar> square(T* reals) const { return {reinterpret_cast<Scalar*>(reals), terms_.order, terms_.order}; }
+  Span<const Scalar> square(const T* reals) const {
+    return {reinterpret_cast<const Scalar*>(reals), terms_.order, terms_.order};
   }
 
   const MatrixTerms<Scalar>& terms() const { return terms_; }

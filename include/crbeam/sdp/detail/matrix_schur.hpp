@@ -104,8 +104,8 @@ class MatrixSchur {
     right_.resize(width, n);
     for (Index k = term.begin; k < term.end; ++k) {
       const auto& [i, j, value] = terms_.elements[k];
-      add_multiple(value, &scaling.u(0, i), &left_(0, place_[j]), n);
-      add_multiple(conjugate(value), &scaling.u(0, j), &left_(0, place_[i]), n);
+      add_multiple(column(left_, place_[j]), value, column(scaling.u, i));
+      add_multiple(column(left_, place_[i]), conjugate(value), column(scaling.u, j));
     }
     for (Index k = 0; k < width; ++k) {
       for (Index j = 0; j < n; ++j) right_(k, j) = conjugate(scaling.v(j, touched_[k]));
@@ -141,8 +141,8 @@ class MatrixSchur {
     for (std::size_t index = 0; index < long_.size(); ++index) {
       factor_image(long_[index], scaling);
       if (long_[index].form_image) {
-        multiply(left_, right_, image_);
-        add_adjoint(view(image_), 1);
+        multiply(image_, left_, right_);
+        add_adjoint<Scalar>(image_, 1);
         add_long_term(index, from_image, schur);
       } else {
         add_long_term(index, from_factors, schur);

@@ -1,7 +1,8 @@
 // The constraint matrices on one semidefinite block, each term kept in the form that is cheapest to work with.
 #pragma once
 
-#include <crbeam/sdp/detail/dense.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/sdp/problem.hpp>
 
 #include <algorithm>
 #include <vector>
@@ -35,7 +36,7 @@ struct MatrixTerms {
 
   std::vector<Index> factor_rows;
   std::vector<T> weights;
-  Matrix<Scalar> factors, factors_adjoint;
+  Matrix<Scalar> factors;
 
   /// The entries are sorted by row, without repeats.
   explicit MatrixTerms(const BlockData<T>& data) : order(data.size) {
@@ -53,7 +54,6 @@ struct MatrixTerms {
       factor_rows.push_back(term.row);
       weights.push_back(term.weight);
     }
-    take_adjoint(factors, factors_adjoint);
   }
 
   Index support_size() const { return static_cast<Index>(support.size()); }
@@ -87,7 +87,7 @@ struct MatrixTerms {
   }
 
   /// rows(i) += <A_i, X>
-  void add_product(Submatrix<const Scalar> x, Vector<T>& rows) {
+  void add_product(Span<const Scalar> x, Vector<T>& rows) {
     for (const auto& term : sparse) {
       T sum = 0;
       for (Index k = term.begin; k < term.end; ++k)
@@ -96,21 +96,17 @@ struct MatrixTerms {
     }
     if (!dense_rows.empty()) {
       pack(packed_.data(), [&](Index i, Index j) { return x(support[i], support[j]); });
-      multiply(view(dense), view(packed_), view(dense_values_));
+      multiply(entries(dense_values_), dense, packed_);
       for (Index k = 0; k < dense.rows(); ++k) rows(dense_rows[k]) += dense_values_(k);
     }
     if (factor_rows.empty()) return;
-    images_.resize(order, factors.cols());
-    multiply(x, view(factors), view(images_));
-    for (Index k = 0; k < factors.cols(); ++k) {
-      T sum = 0;
-      for (Index i = 0; i < order; ++i) sum += real_product(factors(i, k), images_(i, k));
-      rows(factor_rows[k]) += weights[k] * sum;
-    }
+    multiply(images_, x, factors);
+    for (Index k = 0; k < factors.cols(); ++k)
+      rows(factor_rows[k]) += weights[k] * real_dot(column(factors, k), column(images_, k));
   }
 
   /// out += sum y_i A_i
-  void add_adjoint_product(const Vector<T>& y, Submatrix<Scalar> out) {
+  void add_adjoint_product(const Vector<T>& y, Span<Scalar> out) {
     const auto add = [&](Index i, Index j, Scalar value) {
       out(i, j) += value;
       out(j, i) += conjugate(value);
@@ -120,15 +116,14 @@ struct MatrixTerms {
     }
     if (!dense_rows.empty()) {
       for (Index k = 0; k < dense.rows(); ++k) dense_values_(k) = y(dense_rows[k]);
-      for (Index k = 0; k < dense.cols(); ++k) packed_(k) = dot(&dense(0, k), dense_values_.data(), dense.rows());
+      SmallProduct<T>::compute(packed_, dense, dense_values_, Adjoint::left);
       unpack(packed_.data(), 1, [&](Index i, Index j, Scalar value) { add(support[i], support[j], value); });
     }
     if (factor_rows.empty()) return;
-    images_.resize(order, factors.cols());
-    for (Index k = 0; k < factors.cols(); ++k) {
-      for (Index i = 0; i < order; ++i) images_(i, k) = factors(i, k) * (weights[k] * y(factor_rows[k]));
-    }
-    multiply(images_, factors_adjoint, sum_);
+    set_size(images_, order, factors.cols());
+    for (Index k = 0; k < factors.cols(); ++k)
+      set_multiple(column(images_, k), weights[k] * y(factor_rows[k]), column(factors, k));
+    multiply_adjoint(sum_, images_, factors);
     for (Index j = 0; j < order; ++j) {
       for (Index i = 0; i < j; ++i) add(i, j, sum_(i, j));
       out(j, j) += std::real(sum_(j, j));

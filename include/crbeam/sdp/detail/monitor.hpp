@@ -84,7 +84,7 @@ class Monitor {
     return {static_cast<T>(units_.objective() * residuals.primal_objective / point.tau),
             static_cast<T>(units_.objective() * residuals.dual_objective / point.tau),
             duality_gap(point, residuals) / std::max(objective_size(residuals), least_size * point.tau),
-            largest(residuals.primal) / point.tau, largest(residuals.dual) / point.tau};
+            largest_magnitude(residuals.primal) / point.tau, largest_magnitude(residuals.dual) / point.tau};
   }
 
   /// The customary test on the data as given: the gap against max(1, objective), and A x - b against max(1, b).
@@ -102,21 +102,22 @@ class Monitor {
   /// Reads the point as a proof that either problem is infeasible. True if it is a better one than any before.
   bool watch_rays(const Point<T>& point, const Residuals<T>& residuals) {
     // The rounding error stands in for a residual that happens to vanish.
-    const T y_noise = epsilon<T> * largest(point.y);
-    const T x_noise = epsilon<T> * largest(point.x);
+    const T y_noise = epsilon<T> * largest_magnitude(point.y);
+    const T x_noise = epsilon<T> * largest_magnitude(point.x);
     const auto relative = [](T residual, T gain) { return gain > 0 ? residual / gain : infinity<T>; };
     const T y_error = relative(std::max(residuals.ray, y_noise), residuals.dual_objective);
-    const T x_error = relative(std::max(largest(residuals.image), x_noise), -residuals.primal_objective);
+    const T x_error = relative(std::max(largest_magnitude(residuals.image), x_noise), -residuals.primal_objective);
     const bool use_y = y_error <= x_error;
     ray_status_ = use_y ? Status::primal_infeasible : Status::dual_infeasible;
     ray_error_ = use_y ? y_error : x_error;
-    ray_is_at_rounding_level_ = use_y ? residuals.ray <= 50 * y_noise : largest(residuals.image) <= 50 * x_noise;
+    ray_is_at_rounding_level_ =
+        use_y ? residuals.ray <= 50 * y_noise : largest_magnitude(residuals.image) <= 50 * x_noise;
     return beats(ray_error_, best_ray_error_);
   }
 
   /// On hard problems tau falls as fast as the residuals for a while. That is progress too, though no error shows it.
   bool watch_path(const Point<T>& point, const Residuals<T>& residuals) {
-    const T residual = std::max(largest(residuals.primal), largest(residuals.dual));
+    const T residual = std::max(largest_magnitude(residuals.primal), largest_magnitude(residuals.dual));
     if (iteration_ == 0) {
       first_residual_ = std::max(residual, T(1));
       first_complementarity_ = point.complementarity();

@@ -46,8 +46,8 @@ class NewtonSystem {
 
   /// The direction straight to the optimum. Its unscaled x is not formed.
   void predict(Direction<T>& direction) {
-    set_multiple(-1, cones_.scaled_point(), scaled_target_);
-    set_multiple(-1, point_.x, target_);
+    assign_multiple(scaled_target_, -1, cones_.scaled_point());
+    assign_multiple(target_, -1, point_.x);
     solve(1, -point_.tau * point_.kappa, direction);
   }
 
@@ -62,7 +62,7 @@ class NewtonSystem {
     cones_.unscale_primal(direction.scaled_x, direction.x);
     const T theta = direction.tau / point_.tau;
     Vector<T> error = combine(combine(residuals_.primal, theta - sigma, residuals_.primal), theta, residuals_.image);
-    add_multiple(-1, cones_.apply(direction.x), error);
+    add_multiple(error, -1, cones_.apply(direction.x));
     refine(std::move(error), std::max(negligible, error_goal()), direction);
   }
 
@@ -71,7 +71,7 @@ class NewtonSystem {
   static constexpr std::size_t max_conjugates = 24;
 
   /// An error in A dx of this size does not hold the primal residual back.
-  T error_goal() const { return largest(residuals_.primal) / 100; }
+  T error_goal() const { return largest_magnitude(residuals_.primal) / 100; }
 
   /// Appends the dual residual of the free variables, times a factor.
   Vector<T> extend(const Vector<T>& top, T factor) const {
@@ -85,20 +85,20 @@ class NewtonSystem {
   /// Finds the direction for the current target.
   void solve(T share, T pair_target, Direction<T>& direction) {
     Vector<T> sides = extend(cones_.apply(target_), 0);
-    set_multiple(-1, sides, sides);
+    scale(sides, -1);
     Vector<T> unknowns = solve_schur(combine(sides, share, residual_side_));
     const T gap_side =
         share * (complementarity_ - dual_energy_) + dot(point_.z, target_) + dot(residuals_.dual, target_);
     const T theta = (gap_side + pair_target - dot(gap_row_, unknowns)) / theta_pivot_;
-    add_multiple(theta, per_theta_, unknowns);
-    set_multiple(share + theta, residuals_.dual, direction.z);
+    add_multiple(unknowns, theta, per_theta_);
+    assign_multiple(direction.z, share + theta, residuals_.dual);
     back_substitute(unknowns, direction);
 
-    add_multiple(1, scaled_target_, direction.scaled_x);
-    add_multiple(-theta, cones_.scaled_point(), direction.scaled_x);
-    add_multiple(theta, cones_.scaled_point(), direction.scaled_z);
-    add_multiple(theta, point_.y, direction.y);
-    add_multiple(theta, point_.z, direction.z);
+    add_multiple(direction.scaled_x, 1, scaled_target_);
+    add_multiple(direction.scaled_x, -theta, cones_.scaled_point());
+    add_multiple(direction.scaled_z, theta, cones_.scaled_point());
+    add_multiple(direction.y, theta, point_.y);
+    add_multiple(direction.z, theta, point_.z);
     direction.tau = theta * point_.tau;
     direction.kappa = pair_target / point_.tau - theta * point_.kappa;
   }
@@ -109,7 +109,7 @@ class NewtonSystem {
     direction.y = unknowns.head(next);
     cones_.subtract_adjoint_product(direction.y, direction.z);
     cones_.scale_dual(direction.z, direction.scaled_z);
-    set_multiple(-1, direction.scaled_z, direction.scaled_x);
+    assign_multiple(direction.scaled_x, -1, direction.scaled_z);
     for (const Index i : cones_.free_variables()) {
       direction.scaled_x(i) = unknowns(next++);
       direction.z(i) = 0;
@@ -129,8 +129,8 @@ class NewtonSystem {
     Vector<T> unknowns = schur_.solve(sides);
     if (factor_is_poor_) {
       Vector<T> error = sides.head(point_.y.size());
-      add_multiple(-1, apply(unknowns), error);
-      add_multiple(1, conjugate_gradients(std::move(error), error_goal(), complementarity_ / 10'000), unknowns);
+      add_multiple(error, -1, apply(unknowns));
+      add_multiple(unknowns, 1, conjugate_gradients(std::move(error), error_goal(), complementarity_ / 10'000));
     }
     return unknowns;
   }
@@ -139,47 +139,44 @@ class NewtonSystem {
   /// directions only, so those found are kept for every solve at this point. Stops at the goal, or when two new
   /// directions in a row change dx by less than `least_gain` in the squared norm of the scaled space.
   Vector<T> conjugate_gradients(Vector<T> error, T goal, T least_gain) {
-    const Index rows = error.size();
     Vector<T> sum = Vector<T>::Zero(residual_side_.size());
     int small_gains = 0;
     for (std::size_t k = 0; k < max_conjugates && small_gains < 2; ++k) {
       const bool is_new = k == conjugates_.size();
-      if (is_new && (largest(error) <= goal || !add_conjugate(error))) break;
-      const T length = dot(error.data(), conjugates_[k].unknowns.data(), rows);
-      add_multiple(length, conjugates_[k].unknowns, sum);
-      add_multiple(-length, conjugates_[k].image, error);
+      if (is_new && (largest_magnitude(error) <= goal || !add_conjugate(error))) break;
+      const T length = dot(error, conjugates_[k].unknowns);
+      add_multiple(sum, length, conjugates_[k].unknowns);
+      add_multiple(error, -length, conjugates_[k].image);
       small_gains = is_new && length * length < least_gain ? small_gains + 1 : 0;
     }
     return sum;
   }
 
   bool add_conjugate(const Vector<T>& error) {
-    const Index rows = error.size();
     Vector<T> unknowns = schur_.solve(extend(error, 0));
-    for (const auto& old : conjugates_)
-      add_multiple(-dot(old.image.data(), unknowns.data(), rows), old.unknowns, unknowns);
+    for (const auto& old : conjugates_) add_multiple(unknowns, -dot(old.image, unknowns), old.unknowns);
     Vector<T> image = apply(unknowns);
-    const T norm = std::sqrt(dot(image.data(), unknowns.data(), rows));
+    const T norm = std::sqrt(dot(image, unknowns));
     if (!(norm > 0 && norm < infinity<T>)) return false;
-    set_multiple(1 / norm, unknowns, unknowns);
-    set_multiple(1 / norm, image, image);
+    scale(unknowns, 1 / norm);
+    scale(image, 1 / norm);
     conjugates_.push_back({std::move(unknowns), std::move(image)});
     return true;
   }
 
   /// Corrections are added to dx itself, never recomputed from dy, so their rounding errors shrink with them.
   void refine(Vector<T> error, T goal, Direction<T>& direction) {
-    for (int round = 0; round < max_refinements && largest(error) > goal; ++round) {
+    for (int round = 0; round < max_refinements && largest_magnitude(error) > goal; ++round) {
       const Vector<T> unknowns = round == 0 ? schur_.solve(extend(error, 0)) : conjugate_gradients(error, goal, 0);
       Vector<T> rest = combine(error, -1, apply(unknowns));
-      if (largest(rest) > std::max(goal, largest(error) / 10)) factor_is_poor_ = true;
-      if (largest(rest) < largest(error)) {
+      if (largest_magnitude(rest) > std::max(goal, largest_magnitude(error) / 10)) factor_is_poor_ = true;
+      if (largest_magnitude(rest) < largest_magnitude(error)) {
         error.swap(rest);
-        add_multiple(1, change_.x, direction.x);
-        add_multiple(1, change_.y, direction.y);
-        add_multiple(1, change_.z, direction.z);
-        add_multiple(1, change_.scaled_x, direction.scaled_x);
-        add_multiple(1, change_.scaled_z, direction.scaled_z);
+        add_multiple(direction.x, 1, change_.x);
+        add_multiple(direction.y, 1, change_.y);
+        add_multiple(direction.z, 1, change_.z);
+        add_multiple(direction.scaled_x, 1, change_.scaled_x);
+        add_multiple(direction.scaled_z, 1, change_.scaled_z);
       } else if (round > 0) {
         return;
       }

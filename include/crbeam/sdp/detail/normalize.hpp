@@ -1,7 +1,8 @@
 // Brings a problem's data to unit size, so that no choice of units changes the iterates or the verdict.
 #pragma once
 
-#include <crbeam/sdp/detail/dense.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/sdp/problem.hpp>
 
 #include <algorithm>
 #include <cmath>

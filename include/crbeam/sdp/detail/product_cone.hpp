@@ -73,7 +73,7 @@ class ProductCone {
   /// out -= A'y
   void subtract_adjoint_product(const Vector<T>& y, Vector<T>& out) {
     Vector<T> negated;
-    set_multiple(-1, y, negated);
+    assign_multiple(negated, -1, y);
     for (const auto& [cone, offset] : members_) cone->add_adjoint_product(negated, &out(offset));
   }
 

@@ -1,7 +1,7 @@
 // Factors and solves the Schur complement system, bordered by the columns of the free variables.
 #pragma once
 
-#include <crbeam/sdp/detail/cholesky.hpp>
+#include <crbeam/linalg/cholesky.hpp>
 #include <crbeam/sdp/detail/free_basis.hpp>
 #include <crbeam/sdp/detail/product_cone.hpp>
 
@@ -28,15 +28,15 @@ class ShiftedCholesky {
     copy_lower_to_upper(true);
     for (; shift_ < T(0.01); shift_ *= 10) {
       for (Index i = 0; i < n; ++i) factor_(i, i) = diagonal(i) > 0 ? diagonal(i) * (1 + shift_) : shift_ - diagonal(i);
-      if (cholesky(factor_)) return true;
+      if (factor_in_place<T>(factor_)) return true;
       copy_lower_to_upper(false);
     }
     return false;
   }
 
-  void solve_in_place(T* x) const {
-    solve_lower(factor_, x);
-    solve_lower_adjoint(factor_, x);
+  void solve_in_place(Span<T> x) const {
+    solve_lower<T>(factor_, x);
+    solve_lower_adjoint<T>(factor_, x);
   }
 
  private:
@@ -83,9 +83,8 @@ class SchurSystem {
 
   Vector<T> solve(Vector<T> sides) const {
     const Index count = basis_.columns.cols();
-    const Index rows = sides.size() - count;
-    T* top = sides.data();
-    T* bottom = top + rows;
+    const Span<T> top = head(sides, sides.size() - count);
+    const Span<T> bottom = tail(sides, count);
     const auto for_pivots = [this, count](const auto& visit) {
       for (Index k = 0; k < count; ++k) {
         if (basis_.pivots[k] >= 0) visit(k, basis_.pivots[k]);
@@ -94,16 +93,16 @@ class SchurSystem {
     Vector<T> fixed(count);      // the lower sides, for the new variables
     Vector<T> pivot_top(count);  // the upper sides of the pivot rows
     for_pivots([&](Index k, Index pivot) {
-      fixed(k) = dot(&basis_.change(0, k), bottom, count);
+      fixed(k) = dot(column(basis_.change, k), bottom);
       pivot_top(k) = top[pivot];
     });
-    for_pivots([&](Index k, Index) { add_multiple(-fixed(k), &pivot_columns_(0, k), top, rows); });
-    for_pivots([&](Index k, Index pivot) { add_multiple(-top[pivot], &basis_.columns(0, k), top, rows); });
+    for_pivots([&](Index k, Index) { add_multiple(top, -fixed(k), column(pivot_columns_, k)); });
+    for_pivots([&](Index k, Index pivot) { add_multiple(top, -top[pivot], column(basis_.columns, k)); });
     reduced_.solve_in_place(top);
-    for_pivots([&](Index k, Index pivot) { top[pivot] = fixed(k) - dot(&basis_.columns(0, k), top, rows); });
-    std::fill_n(bottom, count, T(0));
+    for_pivots([&](Index k, Index pivot) { top[pivot] = fixed(k) - dot(column(basis_.columns, k), top); });
+    fill(bottom, 0);
     for_pivots([&](Index k, Index) {
-      add_multiple(pivot_top(k) - dot(&pivot_columns_(0, k), top, rows), &basis_.change(0, k), bottom, count);
+      add_multiple(bottom, pivot_top(k) - dot(column(pivot_columns_, k), top), column(basis_.change, k));
     });
     return sides;
   }
@@ -127,9 +126,9 @@ class SchurSystem {
         corner(k, j) = basis_.pivots[j] < 0 ? 0 : pivot_columns_(basis_.pivots[j], k) / 2;
     }
     Matrix<T> half = -pivot_columns_;
-    add_outer_products(basis_.columns, corner, half);
-    add_outer_products(basis_.columns, half, schur);
-    add_outer_products(half, basis_.columns, schur);
+    add_product<T>(half, 1, basis_.columns, corner, Adjoint::right);
+    add_lower_product<T>(schur, 1, basis_.columns, half, Adjoint::right);
+    add_lower_product<T>(schur, 1, half, basis_.columns, Adjoint::right);
   }
 
   std::vector<Index> dependent_rows_;

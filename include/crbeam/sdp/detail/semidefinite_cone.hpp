@@ -1,6 +1,7 @@
 // The cone of symmetric or Hermitian positive semidefinite matrices, with Nesterov-Todd scaling.
 #pragma once
 
+#include <crbeam/linalg/cholesky.hpp>
 #include <crbeam/sdp/detail/matrix_cone.hpp>
 #include <crbeam/sdp/detail/step_length.hpp>
 
@@ -26,29 +27,28 @@ class SemidefiniteCone final : public MatrixCone<Scalar> {
         spectrum_(n_) {}
 
   void add_schur(Matrix<T>& schur) override {
-    multiply(g_, g_adjoint_, work_);
+    multiply_adjoint(work_, g_, g_);
     if (terms().factors.cols() > 0) {
-      multiply(g_adjoint_, terms().factors, scaled_factors_);
-      take_adjoint(scaled_factors_, w_factors_);
-      multiply(w_factors_, scaled_factors_, gram_);
-      multiply(g_, scaled_factors_, w_factors_);
+      multiply(scaled_factors_, g_adjoint_, terms().factors);
+      adjoint_multiply(gram_, scaled_factors_, scaled_factors_);
+      multiply(w_factors_, g_, scaled_factors_);
     }
-    this->add_pairs({view(work_), view(work_), view(w_factors_), view(w_factors_), view(gram_), view(gram_)}, schur);
+    this->add_pairs({work_, work_, w_factors_, w_factors_, gram_, gram_}, schur);
   }
 
   /// With X = L L^H and L^H Z L = Q D^2 Q^H, the scaling is G = L Q D^-1/2 and the scaled point is D.
   bool update_scaling(const T* x, const T* z, T* scaled_point) override {
-    if (!cholesky(square(x).data, g_)) return false;
-    take_adjoint(g_, g_adjoint_);
-    congruence(g_adjoint_, square(z), g_, view(work_));
+    if (!write_factor(g_, square(x))) return false;
+    set_adjoint(g_adjoint_, g_);
+    congruence(g_adjoint_, square(z), g_, work_);
     if (!spectrum_.diagonalize(work_, g_) || !(spectrum_.eigenvalues()(0) > 0)) return false;
-    std::fill_n(square(scaled_point).data, n_ * n_, Scalar(0));
+    fill(square(scaled_point), 0);
     for (Index j = 0; j < n_; ++j) {
       square(scaled_point)(j, j) = point_(j) = std::sqrt(spectrum_.eigenvalues()(j));
       inverse_root_(j) = 1 / std::sqrt(point_(j));
-      for (Index i = 0; i < n_; ++i) g_(i, j) *= inverse_root_(j);
+      scale(column(g_, j), inverse_root_(j));
     }
-    take_adjoint(g_, g_adjoint_);
+    set_adjoint(g_adjoint_, g_);
     return true;
   }
 
@@ -57,8 +57,8 @@ class SemidefiniteCone final : public MatrixCone<Scalar> {
 
   /// Solves D o (target + D) = mu I - dX o dZ, where A o B = (A B + B A) / 2.
   void corrector_target(T mu, const BlockStep<T>& predictor, T* target) override {
-    multiply(square(predictor.scaled_dx), square(predictor.scaled_dz), view(work_));
-    const Submatrix<Scalar> out = square(target);
+    multiply(work_, square(predictor.scaled_dx), square(predictor.scaled_dz));
+    const Span<Scalar> out = square(target);
     for (Index j = 0; j < n_; ++j) {
       for (Index i = 0; i <= j; ++i) {
         out(i, j) = (work_(i, j) + conjugate(work_(j, i))) * (-1 / (point_(i) + point_(j)));
@@ -76,7 +76,7 @@ class SemidefiniteCone final : public MatrixCone<Scalar> {
         half_(j, j) += 1 / limit;
       }
       // Most blocks do not shorten the step, and a factorisation shows that faster than eigenvalues do.
-      if (!cholesky(half_)) limit = max_tridiagonal_step(spectrum_.reduce(work_), n_, limit);
+      if (!factor_in_place<Scalar>(half_)) limit = max_tridiagonal_step(spectrum_.reduce(work_), n_, limit);
     }
     return limit;
   }
@@ -86,10 +86,10 @@ class SemidefiniteCone final : public MatrixCone<Scalar> {
   using MatrixCone<Scalar>::terms;
 
   /// out = left * middle * right, where right is the adjoint of left.
-  void congruence(const Matrix<Scalar>& left, Submatrix<const Scalar> middle, const Matrix<Scalar>& right,
-                  Submatrix<Scalar> out) {
-    multiply(view(left), middle, view(half_));
-    multiply(view(half_), view(right), out);
+  void congruence(const Matrix<Scalar>& left, Span<const Scalar> middle, const Matrix<Scalar>& right,
+                  Span<Scalar> out) {
+    multiply(half_, left, middle);
+    multiply(out, half_, right);
     add_adjoint(out, T(0.5));
   }
 

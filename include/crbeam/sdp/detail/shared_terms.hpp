@@ -1,7 +1,8 @@
 // Dense constraint terms that several semidefinite blocks have in common, as the streams of a relaxation do.
 #pragma once
 
-#include <crbeam/sdp/detail/dense.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/sdp/problem.hpp>
 
 #include <cmath>
 #include <vector>
@@ -36,9 +37,9 @@ struct SharedTerms {
     if (!pays()) return;
     Matrix<T> images;
     Matrix<T> other;
-    multiply(terms, scaling, other);
-    take_adjoint(other, images);
-    multiply(terms, images, other);
+    multiply(images, terms, scaling);
+    other.resize(terms.rows(), terms.rows());
+    SmallProduct<T>::compute_hermitian(other, terms, images, Adjoint::right);
     for (Index b = 0; b < other.cols(); ++b) {
       for (Index a = b; a < other.rows(); ++a) schur(rows[a], rows[b]) += other(a, b);
     }

@@ -1,8 +1,9 @@
 // How far a step may go before a matrix stops being positive definite.
 #pragma once
 
+#include <crbeam/linalg/cholesky.hpp>
 #include <crbeam/linalg/spectrum.hpp>
-#include <crbeam/sdp/detail/cholesky.hpp>
+#include <crbeam/sdp/problem.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -37,24 +38,24 @@ T max_tridiagonal_step(const Tridiagonal<T>& form, Index size, T limit) {
 /// The longest step s, up to limit, that keeps L L^H + s D positive definite, from a few Lanczos steps on L^-1 D L^-H.
 /// It errs on the long side, as a rule by less than a percent.
 template <class Scalar, class T = RealOf<Scalar>>
-T estimate_max_step(const Matrix<Scalar>& factor, const Scalar* direction, T limit) {
+T estimate_max_step(const Matrix<Scalar>& factor, View<Scalar> direction, T limit) {
   const Index n = factor.rows();
   const Index most = std::min<Index>(n, 48);
   Tridiagonal<T> form{Vector<T>(most), Vector<T>(most)};
   Vector<Scalar> previous(n), current(n), next(n), solved(n);
   for (Index i = 0; i < n; ++i) next(i) = static_cast<T>((i * i * 7919 + i * 104729) % 1009) - T(503.7);  // erratic
-  T length = std::sqrt(std::real(dot(next.data(), next.data(), n)));
+  T length = norm(next);
   T step = infinity<T>;
   for (Index k = 0;; ++k) {
     previous.swap(current);
     for (Index i = 0; i < n; ++i) solved(i) = current(i) = next(i) * (1 / length);
-    solve_lower_adjoint(factor, solved.data());
-    multiply(view(direction, n, n), view(solved), view(next));
-    solve_lower(factor, next.data());
-    if (k > 0) add_multiple(-length, previous.data(), next.data(), n);
-    form.diagonal(k) = std::real(dot(current.data(), next.data(), n));
-    add_multiple(-form.diagonal(k), current.data(), next.data(), n);
-    form.subdiagonal(k) = length = std::sqrt(std::real(dot(next.data(), next.data(), n)));
+    solve_lower_adjoint<Scalar>(factor, solved);
+    multiply(entries(next), direction, solved);
+    solve_lower<Scalar>(factor, next);
+    if (k > 0) add_multiple(next, -length, previous);
+    form.diagonal(k) = real_dot(current, next);
+    add_multiple(next, -form.diagonal(k), current);
+    form.subdiagonal(k) = length = norm(next);
 
     const bool exhausted = k + 1 == most || !(length * limit > epsilon<T>);
     if (k % 3 != 2 && !exhausted) continue;
