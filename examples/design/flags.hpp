@@ -14,12 +14,14 @@ inline Flags make_flags() {
   return Flags({
       heading("Users"),
       {"--channel", "FILE",
-       "the K x Nt matrix H, as text, .npy or .mat: a row a user, a column an antenna. User k receives (H x)(k), so "
+       "the K x Nt matrix H, as text, .npy, .npz or .mat: a row a user, a column an antenna. User k receives (H x)(k), "
+       "so "
        "entries are amplitudes, path loss included"},
       {"--sinr-db", "X[,X...]", "the SINR target: one for all users, or one for each"},
       {"--noise-dbm", "X[,X...]", "the users' noise power, likewise (default 0)"},
       {"--users", "N[,N...]", "serve only these rows, counted from 1, in this order (default all)"},
-      {"--variable", "NAME", "the matrix to read from a .mat file that has several"},
+      {"--variable", "NAME", "the matrix to read from a file that has several: H, or a member such as s.H or c{2}"},
+      {"--slice", "ITEMS", "the part of the array to read, counted from 1: ':,:,7' is the seventh of a stack of drops"},
       {"--transpose", "", "the file has a column a user"},
       {"--conjugate", "", "conjugate the entries. For columns h_k that receive h_k^H x, give both flags"},
 

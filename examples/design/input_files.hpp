@@ -31,11 +31,13 @@ inline bool is_real(const ComplexMatrix& matrix) {
 
 inline ComplexMatrix read_channel_file(const Flags& flags) {
   try {
-    return crbeam::io::read_matrix(flags.text("--channel").value_or(""), {flags.text("--variable").value_or("")});
+    return crbeam::io::read_matrix(flags.text("--channel").value_or(""),
+                                   {flags.text("--variable").value_or(""), flags.text("--slice").value_or("")});
   } catch (const crbeam::InvalidInput& error) {
     const std::string message = error.what();
     const bool needs_name = message.find("name the variable to read") != std::string::npos;
-    reject("--channel ", message, needs_name ? " with --variable NAME" : "");
+    const bool needs_slice = message.find("choose a slice") != std::string::npos;
+    reject("--channel ", message, needs_name ? " with --variable NAME" : "", needs_slice ? ", with --slice" : "");
   }
 }
 

@@ -17,6 +17,11 @@ for name in G H; do printf '# name: %s\n# type: complex matrix\n# rows: 1\n# col
 refuses '--variable NAME' --channel two.txt --sinr-db 10
 run 0 --channel two.txt --sinr-db 10 --variable H
 
+printf '# name: H\n# type: matrix\n# ndims: 3\n 1 2 2\n 0\n 0\n 3\n 4\n' >drops.txt
+run 0 --channel drops.txt --slice ':,:,2' --maximize-sinr
+prints '1 user, 2 transmit' 'best SINR: 43.9794 dB'
+refuses 'counts from 1 to 2' --channel drops.txt --slice ':,:,0' --sinr-db 10
+
 printf '%s\n' -1.75 -1.25 -0.75 -0.25 0.25 0.75 1.25 1.75 >line.txt
 printf '%s\n' '-0.25 0.0' '0.25 0.0' >pair.txt
 run 0 "${usual[@]}" --tx-positions line.txt --rx-positions pair.txt

@@ -54,8 +54,15 @@ inline bool same(const Entries& left, const Entries& right) {
 inline Entries sample() { return Entries{{{1, 2}, {-0.25, -4}, {0, 0.5}}, {{7, 0}, {8.5, -1}, {-9, 10}}}; }
 inline Entries real_sample() { return Entries{{1.5, -2.0, 0.25}, {4.0, 5.5, 6.0}}; }
 
-inline Entries read_bytes(std::string_view bytes, const std::string& variable = "") {
-  return crbeam::io::read_matrix(ScratchFolder().file("channel", bytes), {variable});
+inline Entries read_bytes(std::string_view bytes, const std::string& variable = "", const std::string& slice = "") {
+  return crbeam::io::read_matrix(ScratchFolder().file("channel", bytes), {variable, slice});
+}
+
+/// The bytes of the file that write_matrix makes under this name.
+inline std::string written(const char* name, const Entries& matrix, const std::string& variable = "H") {
+  const ScratchFolder folder;
+  crbeam::io::write_matrix(folder / name, matrix, {variable});
+  return bytes_of(folder / name);
 }
 
 /// Checks that the action throws InvalidInput with these words in its message.
@@ -72,14 +79,16 @@ void check_refused(const Action& action, std::string_view words) {
   CHECK(message.find(words) != std::string::npos);
 }
 
-inline void check_read(std::string_view bytes, const Entries& expected, const std::string& variable = "") {
+inline void check_read(std::string_view bytes, const Entries& expected, const std::string& variable = "",
+                       const std::string& slice = "") {
   INFO("file: ", std::string(bytes.substr(0, 200)));
-  CHECK(same(read_bytes(bytes, variable), expected));
+  CHECK(same(read_bytes(bytes, variable, slice), expected));
 }
 
-inline void check_unread(std::string_view bytes, std::string_view words, const std::string& variable = "") {
+inline void check_unread(std::string_view bytes, std::string_view words, const std::string& variable = "",
+                         const std::string& slice = "") {
   INFO("file: ", std::string(bytes.substr(0, 200)));
-  check_refused([&] { read_bytes(bytes, variable); }, words);
+  check_refused([&] { read_bytes(bytes, variable, slice); }, words);
 }
 
 }  // namespace matrix_file_test

@@ -79,7 +79,6 @@ TEST_CASE(".npy files that hold no usable matrix are refused") {
   check_unread(npy_file("'<f8'", "(2,)", data), "has no variables", "H");
   check_unread(npy_file("'<f8'", "(2,)", packed<double>({1, std::numeric_limits<double>::quiet_NaN()})),
                "row 1, column 2");
-  check_unread("PK\3\4 arrays", ".npz");
 }
 
 TEST_CASE("a .npy header that claims a huge matrix is refused") {
@@ -87,6 +86,19 @@ TEST_CASE("a .npy header that claims a huge matrix is refused") {
   check_unread(npy_file("'<c16'", "(8192, 8192)", ""), "the limit is");
   check_unread(npy_file("'<c16'", "(99999999999999999999999,)", ""), "no valid 'shape'");
   check_unread(npy_file("'<c16'", "(4096, 4352)", ""), "takes 285212672 bytes, but the file holds 0");
+}
+
+TEST_CASE("a slice of a .npy file larger than any limit is read from its place") {
+  const ScratchFolder folder;
+  const std::string header = npy_file("'<f8'", "(100000000, 2, 3)", "");
+  const std::string drop = packed<double>({1.5, -2, 0.25, 4, 5.5, 6});
+  const auto path = folder.file("drops.npy", header);
+  check_refused([&] { crbeam::io::read_matrix(path); }, "choose a slice, such as '1,:,:'");
+#ifndef _WIN32  // where the file would not be sparse on disk
+  std::filesystem::resize_file(path, header.size() + std::uintmax_t{99'999'999} * drop.size());
+  std::ofstream(path, std::ios::binary | std::ios::app) << drop;
+  CHECK(same(crbeam::io::read_matrix(path, {"", "end,:,:"}), real_sample()));
+#endif
 }
 
 TEST_CASE("a .npy file cut anywhere is refused") {

@@ -108,7 +108,7 @@ TEST_CASE("real numbers that are data stay") {
   check_read("1,2,3\n4,5,6\n", Entries{{1.0, 2.0, 3.0}, {4.0, 5.0, 6.0}});
   check_read("1 0\n0 1\n", Entries::Identity(2, 2));
   check_read("0e0,1\n1,0\n", Entries{{0.0, 1.0}, {1.0, 0.0}});
-  check_read("1,1+i\n1,1-i\n", Entries{{1.0, {1, 1}}, {1.0, {1, -1}}});
+  check_read("1,0.6+0.8i\n1,-i\n", Entries{{1.0, {0.6, 0.8}}, {1.0, {0, -1}}});  // steering vectors
 }
 
 TEST_CASE("what could be read two ways is refused") {
@@ -126,7 +126,6 @@ TEST_CASE("what could be read two ways is refused") {
   check_unread("-0,00013\n4,66e-05\n", "line 1: the commas in '-0,00013' could mark decimals or separate entries");
   check_unread("1.5,(2.5)\n", "'(2.5)' is not a number");
   check_unread("1,2;\n3,4;\n", "'2;' is not a number");
-  check_unread("h1_re,h1_im\n0.5,0.25\n", "line 1: column 'h1_im' holds one part of a complex number");
   check_unread("H =\n\n   1.0e-04 *\n\n   0.5884 - 1.3972i\n", "line 3: '1.0e-04 *' is part of a matrix as a console");
   check_unread("  Columns 1 through 2\n 1.5 2.5\n", "as a console prints it");
   check_unread("[[1. 2.]\n [3. 4.]]\n", "as a console prints it");
@@ -165,20 +164,6 @@ TEST_CASE("a file cut anywhere inside its last row is refused") {
   }
 }
 
-TEST_CASE("Octave's own text format") {
-  const std::string h = "# name: H\n# type: complex matrix\n# rows: 2\n# columns: 3\n (1,2) (-0.25,-4) (0,0.5)\n";
-  const std::string h_end = " (7,0) (8.5,-1) (-9,10)\n\n\n";
-  const std::string g = "# name: G\n# type: matrix\n# rows: 2\n# columns: 3\n 1.5 -2 0.25\n 4 5.5 6\n\n\n";
-  check_read("# Created by Octave 7.3.0\n" + h + h_end, sample());
-  check_read(h + h_end + g, real_sample(), "G");
-  check_unread(h + h_end + g, "several variables ('H', 'G')");
-  check_unread(h + h_end + g, "no variable 'X'", "X");
-  check_unread(h, "cut short");
-  check_unread("# name: D\n# type: diagonal matrix\n# rows: 2\n# columns: 2\n1.5\n2.5\n", "line 2: '# type: diagonal");
-  check_unread("# name: T\n# type: matrix\n# ndims: 3\n 1 1 2\n 1\n 2\n", "line 3: '# ndims: 3'");
-  check_unread(matlab_text, "plain text has no variables", "H");
-}
-
 TEST_CASE("an index that is not the first column does not pass for an antenna") {
   const std::string cause = "could be row labels or data";
   check_unread("ant1,ant0,\n(1+2j),(3+4j),0\n(5+6j),(7+8j),1\n", "line 2: column 3 " + cause);
@@ -191,7 +176,6 @@ TEST_CASE("an index that is not the first column does not pass for an antenna") 
   CHECK(read_bytes("1,0\n0,1\n").isIdentity());
   CHECK(read_bytes("(1+2j),0,(3+4j)\n").cols() == 3);
   CHECK(read_bytes("1+2i,1+0j\n5+6i,2\n9+1i,3\n")(2, 1) == 3.0);
-  CHECK(read_bytes("ant0,user\n1.5,17+0j\n3.5,4\n")(1, 1) == 4.0);
 }
 
 TEST_CASE("text past the limits is refused") {

@@ -1,7 +1,9 @@
 // Writing matrices and other files, and paths that cannot be read or written.
 #include "io/matrix_file_support.hpp"
 
+#if __has_include(<sys/resource.h>)
 #include <sys/resource.h>
+#endif
 
 #include <csignal>
 #include <filesystem>
@@ -22,14 +24,13 @@ TEST_CASE("a written matrix reads back to the last bit") {
   matrix(0, 0) = {std::numeric_limits<double>::max(), -std::numeric_limits<double>::min()};
   matrix(1, 0) = {0.1, -0.0};
   const Entries counting{{0.0, 1.0, 2.0}, {1.0, 5.0, 6.0}};  // must not pass for a header or an index
-  for (const Entries& written : {matrix, counting, Entries(matrix.col(0))}) {
-    for (const char* name : {"w.npy", "w.csv", "W.CSV",
-#ifdef CRBEAM_HAS_MATIO
-                             "w.mat"
-#endif
-         }) {
-      write_matrix(folder / name, written);
-      CHECK(same(read_matrix(folder / name), written));
+  const Entries lopsided{{30.0, {1, 1}, {1, 2}}, {80.0, {2, 1}, {2, 2}}, {50.0, {3, 1}, {3, 2}}};  // nor for a distance
+  const Entries long_table{{0.0, 0.0, 0.5}, {0.0, 1.0, 1.5}, {1.0, 0.0, 2.5}, {1.0, 1.0, 3.5}};
+  for (const Entries& original :
+       {matrix, counting, lopsided, long_table, Entries(matrix.col(0)), Entries(Entries::Ones(1, 1))}) {
+    for (const char* name : {"w.npy", "w.csv", "W.CSV", "w.mat"}) {
+      write_matrix(folder / name, original);
+      CHECK(same(read_matrix(folder / name), original));
     }
   }
 }
@@ -48,10 +49,8 @@ TEST_CASE("written files are spelled as NumPy and MATLAB expect") {
   const std::string npy = bytes_of(folder / "w.npy");
   CHECK(npy.substr(10, 60) == "{'descr': '<c16', 'fortran_order': False, 'shape': (2, 3), }");
   CHECK(npy.size() == 128 + 6 * 16);
-#ifdef CRBEAM_HAS_MATIO
   write_matrix(folder / "w.mat", sample(), {"user_beams"});
   CHECK(same(read_matrix(folder / "w.mat", {"user_beams"}), sample()));
-#endif
 }
 
 TEST_CASE("an output path is checked without a trace") {
@@ -79,6 +78,7 @@ TEST_CASE("a failed write leaves the earlier file, and nothing else") {
   };
   CHECK_THROWS_AS(crbeam::io::write_file_with(path, fail_halfway), std::runtime_error);
 
+#if __has_include(<sys/resource.h>)
   rlimit before{};  // a limit on file size stands in for a full disk
   REQUIRE(getrlimit(RLIMIT_FSIZE, &before) == 0);
   const rlimit small{100, before.rlim_max};
@@ -98,10 +98,12 @@ TEST_CASE("a failed write leaves the earlier file, and nothing else") {
         "w.npy: cannot write");
   }
   std::signal(SIGXFSZ, handler);
+#endif
   CHECK(bytes_of(path) == "earlier");
   CHECK(folder.file_count() == 1);
 }
 
+#ifndef _WIN32  // where links need a privilege, and permissions are other ones
 TEST_CASE("replacing a file keeps its permissions and the links to it") {
   const ScratchFolder folder;
   const fs::path path = folder.file("report.txt", "earlier");
@@ -116,6 +118,7 @@ TEST_CASE("replacing a file keeps its permissions and the links to it") {
   CHECK(fs::is_symlink(folder / "latest.txt"));
   CHECK(fs::status(path).permissions() == owner_only);
 }
+#endif
 
 TEST_CASE("a path that cannot be read is named with the cause") {
   const ScratchFolder folder;

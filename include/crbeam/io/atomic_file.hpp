@@ -22,6 +22,20 @@ namespace detail {
 
 inline std::string last_system_error() { return std::generic_category().message(errno); }
 
+inline std::FILE* open_file(const std::filesystem::path& path, std::string_view mode) {
+#ifdef _WIN32
+  // Narrow names go through a code page there, and the older C library lacks the mode x.
+  std::error_code ignored;
+  if (mode.back() == 'x' && std::filesystem::exists(path, ignored)) {
+    errno = EEXIST;
+    return nullptr;
+  }
+  return ::_wfopen(path.c_str(), std::wstring(mode.begin(), mode.begin() + 2).c_str());
+#else
+  return std::fopen(path.c_str(), std::string(mode).c_str());
+#endif
+}
+
 /// A new, empty file beside a destination. It takes the destination's place on commit(), and is removed otherwise.
 class PendingFile {
  public:
@@ -58,7 +72,7 @@ class PendingFile {
   const std::filesystem::path& path() const { return path_; }
 
   void write(std::string_view bytes) const {
-    std::FILE* file = std::fopen(path_.string().c_str(), "wb");
+    std::FILE* file = open_file(path_, "wb");
     if (file == nullptr) fail(last_system_error());
     const bool written = bytes.empty() || std::fwrite(bytes.data(), 1, bytes.size(), file) == bytes.size();
     if (std::fclose(file) != 0 || !written) fail(last_system_error());
@@ -77,7 +91,7 @@ class PendingFile {
   [[noreturn]] void fail(const std::string& cause) const { crbeam::detail::reject(name_, ": cannot write: ", cause); }
 
   void open_and_close(const std::filesystem::path& path, const char* mode) const {
-    std::FILE* file = std::fopen(path.string().c_str(), mode);
+    std::FILE* file = open_file(path, mode);
     if (file == nullptr || std::fclose(file) != 0) fail(last_system_error());
   }
 

@@ -1,62 +1,39 @@
-// Reads and writes complex matrices, such as channels and beams, as text, .npy and .mat files.
+// Reads and writes complex matrices and stacks of them, such as channels and beams, as text, .npy, .npz and .mat files.
 #pragma once
 
 #include <crbeam/core/types.hpp>
 #include <crbeam/io/atomic_file.hpp>
-#include <crbeam/io/detail/mat_format.hpp>
-#include <crbeam/io/detail/matio_reader.hpp>
-#include <crbeam/io/detail/npy_format.hpp>
-#include <crbeam/io/detail/text_format.hpp>
+#include <crbeam/io/detail/any_format.hpp>
 #include <crbeam/io/file_limits.hpp>
+#include <crbeam/io/file_options.hpp>
 
 #include <filesystem>
 #include <fstream>
+#include <sstream>
 #include <string>
-#include <string_view>
 #include <system_error>
 #include <utility>
+#include <vector>
 
 namespace crbeam::io {
-
-struct ReadOptions {
-  /// The variable to read from a .mat file or one in Octave's text format. Needed only where there are several.
-  std::string variable;
-};
-
-struct WriteOptions {
-  /// The matrix's name in a .mat file. The other formats have none.
-  std::string variable = "W";
-};
-
 namespace detail {
 
-/// Appends up to `count` bytes of the file, and tells whether there may be more.
-inline bool read_more(std::string_view source, std::istream& file, std::size_t count, std::string& bytes) {
-  const std::size_t start = bytes.size();
-  bytes.resize(start + count);
-  file.read(bytes.data() + start, static_cast<std::streamsize>(count));
-  if (file.bad()) reject(source, ": cannot read: ", last_system_error());
-  bytes.resize(start + static_cast<std::size_t>(file.gcount()));
-  return file.good();
+inline MatrixStack read_file(const std::filesystem::path& path, const ReadOptions& options, bool is_stack) {
+  const ReadRequest request{path.string(), options, is_stack};
+  require(!path.empty(), "the name of the file to read is empty");
+  std::error_code error;
+  require(!std::filesystem::is_directory(path, error), request.source, ": cannot read: it is a folder");
+  std::ifstream file(path, std::ios::binary);
+  if (!file) reject(request.source, ": cannot read: ", last_system_error());
+  if (std::filesystem::is_regular_file(path, error)) return read_any_format(request, file, true);
+  std::istringstream copy(read_to_end(request.source, file));  // a pipe cannot seek
+  return read_any_format(request, copy, false);
 }
 
-/// Names the formats that people bring by mistake, with the way out of each.
-inline void reject_other_formats(std::string_view source, std::string_view head) {
-  static constexpr std::pair<std::string_view, std::string_view> formats[] = {
-      {"PK\3\4", "a zip archive, such as .npz or .xlsx; save one array with numpy.save, or the sheet as CSV"},
-      {"\xD0\xCF\x11\xE0", "an Excel workbook; save the sheet as CSV"},
-      {"\x1F\x8B", "compressed with gzip; unpack it first"},
-      {"\x89HDF", "an HDF5 file that MATLAB did not write; save the matrix as .npy or with save -v7"},
-      {"Octave-1-", "in Octave's binary format; use save -v7"},
-      {"\x80\4\x95", "a Python pickle; use numpy.save"},
-      {"\x80\5\x95", "a Python pickle; use numpy.save"},
-      {"MATLAB 5.0 MAT-file", "a .mat file with a damaged header, or one that was cut short"},
-  };
-  for (const auto& [magic, what] : formats) require(!begins_with(head, magic), source, ": the file is ", what);
-}
-
-inline std::string output_extension(const std::filesystem::path& path, const WriteOptions& options) {
+inline std::string output_extension(const std::filesystem::path& path, const WriteOptions& options, bool is_stack) {
   std::string extension = lower_case(path.extension().string());
+  require(!is_stack || is_one_of(extension, {".npy", ".mat"}), path.string(),
+          ": the name must end in .npy or .mat, the formats that hold a stack of matrices");
   require(is_one_of(extension, {".npy", ".csv", ".mat"}), path.string(),
           ": the name must end in .npy, .csv or .mat, which sets the format");
   require(extension != ".mat" || is_matlab_name(options.variable), "options.variable is ", excerpt(options.variable),
@@ -64,71 +41,64 @@ inline std::string output_extension(const std::filesystem::path& path, const Wri
   return extension;
 }
 
+inline void write_run(const std::filesystem::path& path, const MatrixRun& run, const WriteOptions& options) {
+  const std::string extension = output_extension(path, options, run.is_stack);
+  const std::string name = path.string();
+  require(run.count > 0, name, ": the stack is empty");
+  require_within_limits(name, run.first->rows(), run.first->cols(), run.count);
+  for (const ComplexMatrix<double>& matrix : run) {
+    const std::string source = run.is_stack ? concat(name, ", matrix ", &matrix - run.first + 1) : name;
+    require(matrix.rows() == run.first->rows() && matrix.cols() == run.first->cols(), source, ": it is ", matrix.rows(),
+            " x ", matrix.cols(), ", but the first is ", run.first->rows(), " x ", run.first->cols());
+    require_finite(source, matrix);
+  }
+  if (extension == ".npy") {
+    write_file(path, npy_bytes(run));
+  } else if (extension == ".csv") {
+    write_file(path, csv_bytes(*run.first));
+  } else {
+    write_file(path, mat_bytes(run, options.variable));
+  }
+}
+
 }  // namespace detail
 
-/// The matrix in a text, .npy or .mat file. The content tells the format; the extension plays no part. A vector in a
-/// .npy file is one row. Reading .mat needs libmatio and zlib, and CRBEAM_HAS_MATIO defined in the whole program.
-/// Throws InvalidInput, naming file, line and cause, for a file that is missing, broken, ambiguous or past the limits,
-/// or has an entry that is not finite.
+/// The matrix in a text, .npy, .npz or .mat file. The content tells the format; the extension plays no part. A vector
+/// is one row. Compressed files need zlib and CRBEAM_HAS_ZLIB, and .mat files of version 7.3 need libmatio and
+/// CRBEAM_HAS_MATIO, each defined in the whole program. Throws InvalidInput, naming file, line and cause, for a file
+/// that is missing, broken, ambiguous or past the limits, or has an entry that is not finite.
 inline ComplexMatrix<double> read_matrix(const std::filesystem::path& path, const ReadOptions& options = {}) {
-  const std::string source = path.string();
-  detail::require(!source.empty(), "the name of the file to read is empty");
-  std::error_code error;
-  detail::require(!std::filesystem::is_directory(path, error), source, ": cannot read: it is a folder");
-  std::ifstream file(path, std::ios::binary);
-  if (!file) detail::reject(source, ": cannot read: ", detail::last_system_error());
-  const std::uintmax_t size = std::filesystem::file_size(path, error);
-  const bool has_size = !error;  // a pipe has none
+  return std::move(detail::read_file(path, options, false).matrices.front());
+}
 
-  std::string bytes;
-  bool more = detail::read_more(source, file, detail::mat_header_size, bytes);
-  if (detail::is_mat_file(bytes)) {
-    detail::require(has_size, source, ": a .mat file cannot be read from a pipe");
-    detail::require_whole_mat_file(source, file, bytes, size);
-    return detail::read_with_matio(source, options.variable);
-  }
-  detail::reject_other_formats(source, bytes);
-
-  const auto require_small = [&](std::uintmax_t count) {
-    detail::require(count <= max_matrix_file_bytes, source, ": the file is larger than the limit of ",
-                    max_matrix_file_bytes >> 20, " MiB");
-  };
-  constexpr std::size_t chunk = 1 << 16;
-  if (has_size) {
-    require_small(size);
-    bytes.reserve(size + chunk);
-  }
-  while (more) {
-    more = detail::read_more(source, file, chunk, bytes);
-    require_small(bytes.size());
-  }
-  if (!detail::begins_with(bytes, detail::npy_magic))
-    return detail::parse_text(source, std::move(bytes), options.variable);
-  detail::require(options.variable.empty(), source, ": variable ", detail::excerpt(options.variable),
-                  " was asked for, but a .npy file has no variables");
-  return detail::parse_npy(source, bytes);
+/// The same for an array with three axes; ReadOptions::stack_axis says which of them runs over the matrices.
+inline MatrixStack read_stack(const std::filesystem::path& path, const ReadOptions& options = {}) {
+  return detail::read_file(path, options, true);
 }
 
 /// Throws the InvalidInput that write_matrix would throw for this path. Call it before a long solve. Changes nothing.
 inline void check_matrix_writable(const std::filesystem::path& path, const WriteOptions& options = {}) {
-  detail::output_extension(path, options);
+  detail::output_extension(path, options, false);
   check_writable(path);
+}
+
+/// The same for write_stack.
+inline void check_stack_writable(const std::filesystem::path& path, const WriteOptions& options = {}) {
+  detail::output_extension(path, options, true);
+  check_writable(path);
+}
+
+/// Writes matrices of one size as write_matrix does: count x rows x columns in .npy, rows x columns x count in .mat.
+inline void write_stack(const std::filesystem::path& path, const std::vector<ComplexMatrix<double>>& matrices,
+                        const WriteOptions& options = {}) {
+  detail::write_run(path, {matrices.data(), matrices.size(), true}, options);
 }
 
 /// Writes the matrix, to the last bit, in the format that the extension names: .npy, .csv or .mat. It must be finite,
 /// not empty and within the limits. On failure it throws InvalidInput, and an earlier file is left as it was.
 inline void write_matrix(const std::filesystem::path& path, const ComplexMatrix<double>& matrix,
                          const WriteOptions& options = {}) {
-  const std::string extension = detail::output_extension(path, options);
-  detail::require_within_limits(path.string(), matrix.rows(), matrix.cols());
-  detail::require_finite(path.string(), matrix);
-  if (extension == ".npy") {
-    write_file(path, detail::npy_bytes(matrix));
-  } else if (extension == ".csv") {
-    write_file(path, detail::csv_bytes(matrix));
-  } else {
-    write_file(path, detail::mat_bytes(matrix, options.variable));
-  }
+  detail::write_run(path, {&matrix}, options);
 }
 
 /// The same for any other Eigen matrix, which is written as complex double.

@@ -44,10 +44,10 @@ class SdpaReader {
     auto position() const { return std::tie(matrix, block, j, i); }
   };
 
+  /// The format makes a comment of whatever follows a count on its line.
   Index read_count(const char* what, Index limit) {
     if (!scanner_.seek_word()) scanner_.fail("the file ends before ", what);
-    const Index count = scanner_.integer(what, 0, limit);
-    if (more_numbers()) scanner_.fail("a second number follows ", what, ", which must have a line to itself");
+    const Index count = scanner_.leading_integer(what, 0, limit);
     scanner_.skip_line();
     return count;
   }
@@ -61,14 +61,12 @@ class SdpaReader {
       if (!scanner_.seek_word()) scanner_.fail("the file ends after ", k, " of the ", count, " ", what);
       read_one();
     }
-    if (more_numbers()) {
+    if (scanner_.seek_word_in_line() && scanner_.pass_start_of_number()) {
       scanner_.fail("the ", count, " ", what, " that start on line ", first_line,
                     " end in the middle of a line: there are too many or too few");
     }
     scanner_.skip_line();
   }
-
-  bool more_numbers() { return scanner_.seek_word_in_line() && scanner_.at_number(); }
 
   void read_block_size() {
     const Index size = scanner_.integer("a block size", -sdp::max_variables, sdp::max_order);

@@ -55,9 +55,11 @@ class SdpaScanner {
     return true;
   }
 
-  /// Whether the word at hand begins as a number does.
-  bool at_number() const {
-    return (current_ >= '0' && current_ <= '9') || current_ == '-' || current_ == '+' || current_ == '.';
+  /// Whether the word at hand begins as a number does, unlike a dash or an ellipsis. It is no longer whole afterwards.
+  bool pass_start_of_number() {
+    if (current_ == '-' || current_ == '+') advance();
+    if (current_ == '.') advance();
+    return current_ >= '0' && current_ <= '9';
   }
 
   /// Takes the word at hand as a finite number. `what` names it in an error.
@@ -69,12 +71,21 @@ class SdpaScanner {
 
   /// Takes the word at hand as a whole number from low to high, in any spelling: 3, +3, 3.0 or 3e0.
   Index integer(const char* what, Index low, Index high) {
-    const auto value = number<double>(what);
-    if (value != std::floor(value)) fail(what, " is ", word_, "; it must be a whole number");
-    if (value < static_cast<double>(low) || value > static_cast<double>(high)) {
-      fail(what, " is ", word_, "; it must be from ", low, " to ", high);
+    take_word();
+    return parse_integer(what, low, high);
+  }
+
+  /// The same where text may follow without a blank, as in 3;constraints.
+  Index leading_integer(const char* what, Index low, Index high) {
+    take_word();
+    const std::size_t digits_end = word_.find_first_not_of("0123456789.", 1);
+    if (digits_end != std::string::npos && word_.find_first_of("0123456789") < digits_end) {
+      const std::size_t exponent = word_.find_first_not_of("+-", digits_end + 1);
+      const bool has_exponent = std::string_view("eEdD").find(word_[digits_end]) != std::string_view::npos &&
+                                exponent != std::string::npos && word_[exponent] >= '0' && word_[exponent] <= '9';
+      word_ = word_.substr(0, has_exponent ? word_.find_first_not_of("0123456789", exponent) : digits_end);
     }
-    return static_cast<Index>(value);
+    return parse_integer(what, low, high);
   }
 
   template <class... Parts>
@@ -133,6 +144,15 @@ class SdpaScanner {
       if (word_.size() == max_word_length) fail("a word is longer than ", max_word_length, " characters");
       word_ += current_ > ' ' && current_ <= '~' ? static_cast<char>(current_) : '?';
     }
+  }
+
+  Index parse_integer(const char* what, Index low, Index high) {
+    const auto value = parse<double>(what);
+    if (value != std::floor(value)) fail(what, " is ", word_, "; it must be a whole number");
+    if (value < static_cast<double>(low) || value > static_cast<double>(high)) {
+      fail(what, " is ", word_, "; it must be from ", low, " to ", high);
+    }
+    return static_cast<Index>(value);
   }
 
   template <class T>

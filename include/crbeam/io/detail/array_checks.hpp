@@ -1,15 +1,13 @@
-// What the binary formats share: byte order, and the checks on an array's shape and entries.
+// What the binary formats share: byte order, types of number, and the checks on an array's shape and entries.
 #pragma once
 
 #include <crbeam/io/file_limits.hpp>
 
-#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
 #include <string>
 #include <string_view>
-#include <utility>
 #include <vector>
 
 namespace crbeam::io::detail {
@@ -41,23 +39,47 @@ inline void append_double(std::string& bytes, double value) {
   append_little_endian(bytes, same_bits<std::uint64_t>(value), 8);
 }
 
+/// How a file stores one real number: an entry, or half of a complex one.
+struct StoredNumber {
+  char kind = 'f';  ///< f, i or u
+  std::size_t size = 8;
+  bool big_endian = false;
+
+  double load(std::string_view bytes) const {
+    const std::uint64_t bits = load_unsigned(bytes.substr(0, size), big_endian);
+    if (kind == 'f') return size == 8 ? same_bits<double>(bits) : same_bits<float>(static_cast<std::uint32_t>(bits));
+    const std::uint64_t sign = kind == 'i' ? std::uint64_t{1} << (8 * size - 1) : 0;
+    return (bits & sign) != 0 ? -static_cast<double>((~bits & (sign - 1)) + 1) : static_cast<double>(bits);
+  }
+};
+
+/// Matrices of one size that are to be written: one alone, or a stack with an axis of its own.
+struct MatrixRun {
+  const ComplexMatrix<double>* first = nullptr;
+  std::size_t count = 1;
+  bool is_stack = false;
+
+  const ComplexMatrix<double>* begin() const { return first; }
+  const ComplexMatrix<double>* end() const { return first + count; }
+};
+
+/// NumPy's limit on the axes of an array.
+inline constexpr std::size_t max_axes = 64;
+
+/// Far more entries than any file holds, yet their size in bytes fits in 64 bits.
+inline constexpr std::uint64_t countless = std::uint64_t{1} << 58;
+
+/// At most `countless`.
+inline std::uint64_t entry_count(const Shape& shape) {
+  std::uint64_t count = 1;
+  for (const std::uint64_t size : shape) count = size > 0 && count > countless / size ? countless : count * size;
+  return count;
+}
+
 inline std::string describe(const Shape& shape) {
   std::string text;
   for (const std::uint64_t size : shape) text += (text.empty() ? "" : " x ") + std::to_string(size);
   return text;
-}
-
-/// Rows and columns of an array, within the limits. A vector is one row; surplus axes of length one are dropped.
-inline std::pair<Index, Index> matrix_size(std::string_view source, const Shape& shape) {
-  Shape kept = shape;
-  while (kept.size() > 2) {
-    const auto unit = std::find(kept.begin(), kept.end(), 1U);
-    if (unit == kept.end()) reject(source, ": the array is ", describe(shape), ", not a matrix; save one slice of it");
-    kept.erase(unit);
-  }
-  while (kept.size() < 2) kept.insert(kept.begin(), 1);
-  require_within_limits(source, kept[0], kept[1]);
-  return {static_cast<Index>(kept[0]), static_cast<Index>(kept[1])};
 }
 
 inline void require_finite(std::string_view source, const ComplexMatrix<double>& matrix) {

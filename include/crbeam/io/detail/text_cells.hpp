@@ -61,7 +61,8 @@ inline bool resembles_number(std::string_view cell) {
   if (cell.empty()) return false;
   const std::size_t start = cell.find_first_not_of("+-.,([\"'=? ");
   if (start == std::string_view::npos) return cell != "=";
-  return (is_decimal_digit(cell[start]) && !has_long_word(cell)) || parse_cell(cell) || is_non_finite(cell);
+  const bool has_word = has_long_word(cell) || (contains(cell, '_') && is_letter(cell.back()));  // as in 0_re
+  return (is_decimal_digit(cell[start]) && !has_word) || parse_cell(cell) || is_non_finite(cell);
 }
 
 /// The position of the next of these separators that is outside quotes and parentheses, or the line's size.

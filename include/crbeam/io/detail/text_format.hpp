@@ -1,6 +1,8 @@
 // A matrix as text: the entries of a table, checked against each other; and comma-separated output.
 #pragma once
 
+#include <crbeam/io/detail/text_doubts.hpp>
+#include <crbeam/io/detail/text_headings.hpp>
 #include <crbeam/io/detail/text_labels.hpp>
 
 #include <cmath>
@@ -126,13 +128,15 @@ class EntryReader {
   std::size_t common_size_ = 0;  ///< likewise; 0 if they differ
 };
 
-inline ComplexMatrix<double> parse_text(std::string_view source, std::string bytes, std::string_view variable = {}) {
-  const std::string text = decoded(source, std::move(bytes));
-  const std::vector<TextLine> lines = content_lines(source, text, variable);
+/// The table in UTF-8 text.
+inline ComplexMatrix<double> parse_table(std::string_view source, std::string utf8) {
+  std::string text = normalized(source, std::move(utf8));
+  const auto [lines, comments] = split_text(source, text);
   require(!lines.empty(), source, ": the file holds no numbers");
   reject_screen_output(source, lines);
   const char separator = find_separator(lines);
-  const std::vector<TextRow> rows = split_lines(source, lines, separator);
+  std::vector<TextRow> rows = split_lines(source, lines, separator);
+  uncover_headers(source, comments, rows);
   const TableLayout layout(source, rows);
   const std::size_t top = layout.first_row();
   const std::size_t left = layout.first_column();
@@ -159,7 +163,17 @@ inline ComplexMatrix<double> parse_text(std::string_view source, std::string byt
   }
   reader.finish(lines.back().text.data() + lines.back().text.size() == text.data() + text.size());
   const auto columns = static_cast<Index>(width - left);
-  return Eigen::Map<ComplexMatrix<double>>(entries.data(), columns, static_cast<Index>(rows.size() - top)).transpose();
+  ComplexMatrix<double> table(static_cast<Index>(rows.size() - top), columns);
+  for (Index i = 0; i < table.size(); ++i) table(i / columns, i % columns) = entries[i];
+
+  const TableHeadings headings(source, rows, layout);
+  const TableDoubts doubts(source, rows, layout, table);
+  doubts.refuse_total();
+  if (headings.are_pairs()) return headings.join_pairs(table);
+  doubts.refuse_parts(comments);
+  doubts.refuse_real_among_complex();
+  if (!headings.are_given() || !doubts.is_real()) doubts.refuse_numbering();  // positions under x, y, z may count
+  return table;
 }
 
 /// Entries as 1.5-2j, the spelling that both NumPy and MATLAB read.

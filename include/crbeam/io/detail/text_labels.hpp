@@ -49,17 +49,6 @@ inline bool is_evenly_spaced(const std::vector<double>& values) {
   return values.size() > 2;
 }
 
-/// Whether more than half of the line's pieces are numbers, whichever separator it uses.
-inline bool is_mostly_numbers(std::string_view line) {
-  Index lead = 0;
-  for (std::size_t start = 0; start < line.size();) {
-    const std::size_t end = std::min(line.find_first_of(",; \t", start), line.size());
-    if (end > start) lead += parse_cell(line.substr(start, end - start)) ? 1 : -1;
-    start = end + 1;
-  }
-  return lead > 0;
-}
-
 /// Whether a row above data of this width is a title or a header of names, and cannot be a broken row of the data.
 inline bool is_heading(const TextRow& row, std::size_t width) {
   std::size_t numbers = 0;
@@ -73,15 +62,39 @@ inline bool is_heading(const TextRow& row, std::size_t width) {
   return numbers == 0 || (has_word && row.cells.size() != width && numbers < width);
 }
 
+inline bool names_an_index(std::string_view name) {
+  const std::vector<std::string> words = words_of(name);
+  if (words.empty()) return name.empty();
+  const bool numbered = std::any_of(name.begin(), name.end(), is_decimal_digit);  // user1 heads a column of data
+  return words[0] == "unnamed" ||
+         (!numbered && is_one_of(words[0], {"user", "users", "ue", "index", "idx", "id", "row", "k", "antenna"}));
+}
+
+inline bool is_whole(Complex<double> value) { return value.imag() == 0 && value.real() == std::floor(value.real()); }
+
+/// In any spelling: 2, 2.0 or (2+0j).
+inline bool is_whole_number(std::string_view cell) {
+  const std::optional<CellNumber> number = parse_cell(cell);
+  return number && is_whole(number->value);
+}
+
+/// The first row that is no title and no header of names.
+inline std::size_t end_of_headings(const std::vector<TextRow>& rows) {
+  std::size_t top = 0;
+  while (top + 1 < rows.size() && is_heading(rows[top], rows.back().cells.size())) ++top;
+  return top;
+}
+
 /// Finds where the data start in rows of cells.
 class TableLayout {
  public:
-  TableLayout(std::string_view source, const std::vector<TextRow>& rows) : source_(source), rows_(rows) {
+  TableLayout(std::string_view source, const std::vector<TextRow>& rows)
+      : source_(source), rows_(rows), top_(end_of_headings(rows)) {
     const std::size_t width = rows.back().cells.size();
-    while (top_ + 1 < rows.size() && is_heading(rows[top_], width)) ++top_;
     if (top_ > 0) read_named_header(rows[top_ - 1]);
     if (top_ + 1 < rows.size()) read_numbered_header();
     if (left_ == 0 && width > 1) read_unannounced_index();
+    refuse_repeated_labels();
     refuse_index_among_data();
   }
 
@@ -147,12 +160,12 @@ class TableLayout {
   Verdict judge(const Cells& edge, std::size_t row, std::size_t column) const {
     const std::size_t size = edge.size();
     if (std::set(edge.begin(), edge.end()).size() < size) return Verdict::data;
-    const bool is_whole = all_integers(edge);
-    const std::vector<double> values = is_whole ? std::vector<double>() : real_values(edge);
-    if (!is_whole && values.size() < 2) return Verdict::data;
+    const bool is_integral = all_integers(edge);
+    const std::vector<double> values = is_integral ? std::vector<double>() : real_values(edge);
+    if (!is_integral && values.size() < 2) return Verdict::data;
     const Spelling rest = spelling_from(row, column);
     if (!rest.any_number) return Verdict::data;
-    if (!is_whole) {
+    if (!is_integral) {
       // Labels such as positions or frequencies.
       return rest.all_python || (rest.all_complex && is_evenly_spaced(values)) ? Verdict::ambiguous : Verdict::data;
     }
@@ -165,18 +178,11 @@ class TableLayout {
     return stands_out ? Verdict::ambiguous : Verdict::data;
   }
 
-  static bool names_an_index(std::string_view name) {
-    const std::vector<std::string> words = words_of(name);
-    if (words.empty()) return name.empty();
-    const bool numbered = std::any_of(name.begin(), name.end(), is_decimal_digit);  // user1 heads a column of data
-    return words[0] == "unnamed" ||
-           (!numbered && is_one_of(words[0], {"user", "users", "ue", "index", "idx", "id", "row", "k", "antenna"}));
-  }
-
   void read_named_header(const TextRow& header) {
     const std::size_t width = rows_[top_].cells.size();
     if (header.cells.size() + 1 == width && width > 2 && rows_.size() > top_ + 1) {
       index_suspected_ = true;  // R leaves out the corner
+      if (counts(column(0, top_)) && !spelling_from(top_, 1).any_integer) left_ = 1;
     }
     // A named column that is empty lacks its entries, whether or not a separator ends each row.
     const std::size_t room = width + rows_[top_].empty_tail;
@@ -187,23 +193,13 @@ class TableLayout {
       headings_.resize(width);
     }
     if (header.cells.size() != width) return;
-    bool has_real = false;
-    for (const std::string_view name : header.cells) {
-      const std::vector<std::string> words = words_of(name);
-      const auto has = [&](std::initializer_list<std::string_view> choices) {
-        return std::any_of(words.begin(), words.end(), [&](const auto& word) { return is_one_of(word, choices); });
-      };
-      if (has_real && has({"im", "imag", "imaginary", "phase"})) {
-        reject_line(source_, header.line.number, "column ", excerpt(name),
-                    " holds one part of a complex number; write each entry in one cell, as 1+2i");
-      }
-      has_real = has_real || has({"re", "real", "mag", "magnitude", "abs", "amplitude"});
-    }
     for (; left_ + 1 < width && names_an_index(header.cells[left_]); ++left_) {
       const Cells index = column(left_, top_);
       const std::optional<CellNumber> first = parse_cell(index[0]);
       const bool under_empty_corner = header.cells[left_].empty() && !(first && first->is_complex);
-      if (!under_empty_corner && !all_integers(index) && !all_names(index)) break;
+      const bool is_numbering =
+          !header.cells[left_].empty() && std::all_of(index.begin(), index.end(), is_whole_number);
+      if (!under_empty_corner && !is_numbering && !all_names(index)) break;
     }
     has_header_ = true;
     index_suspected_ = rows_.size() > top_ + 1;
@@ -254,6 +250,20 @@ class TableLayout {
     }
   }
 
+  /// Labels repeat where a table has a row for each entry, or holds several matrices one below the other.
+  void refuse_repeated_labels() const {
+    for (std::size_t j = 0; j < left_; ++j) {
+      const Cells labels = column(j, top_);
+      if (all_names(labels) && left_ + 2 < width()) continue;  // a kind, such as indoor, beside whole rows
+      std::set<std::string_view> seen;
+      for (std::size_t i = 0; i < labels.size(); ++i) {
+        if (labels[i].empty() || seen.insert(labels[i]).second) continue;
+        reject_line(source_, rows_[top_ + i].line.number, "the label ", excerpt(labels[i]), " in column ", j + 1,
+                    " is repeated, as in a long table; save one matrix, a row a user and a column an antenna");
+      }
+    }
+  }
+
   /// A column of labels that was appended or moved would otherwise pass for one more antenna.
   void refuse_index_among_data() const {
     bool has_integers = false;
@@ -272,7 +282,7 @@ class TableLayout {
   std::string_view source_;
   const std::vector<TextRow>& rows_;
   Cells headings_;
-  std::size_t top_ = 0, left_ = 0, header_width_ = 0;
+  std::size_t top_, left_ = 0, header_width_ = 0;
   bool has_header_ = false, index_suspected_ = false;
 };
 

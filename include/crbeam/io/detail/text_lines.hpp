@@ -1,8 +1,9 @@
-// From the bytes of a text file to its lines: encodings, line ends, comments and Octave's variables.
+// From the bytes of a text file to its lines: encodings, line ends and comments.
 #pragma once
 
 #include <crbeam/io/detail/array_checks.hpp>
 #include <crbeam/io/detail/strings.hpp>
+#include <crbeam/io/detail/text_number.hpp>
 #include <crbeam/io/file_limits.hpp>
 
 #include <algorithm>
@@ -51,8 +52,8 @@ inline std::string as_utf8(std::string_view source, std::string bytes) {
   return bytes;
 }
 
-/// The text with \n for every line end, and with ASCII for what word processors put into numbers.
-inline std::string decoded(std::string_view source, std::string bytes) {
+/// UTF-8 text with \n for every line end, and with ASCII for what word processors put into numbers.
+inline std::string normalized(std::string_view source, std::string text) {
   static constexpr std::pair<std::string_view, std::string_view> replacements[] = {
       {"\r\n", "\n"},         {"\r", "\n"},            // Windows, old Mac OS
       {"\xEF\xBB\xBF", ""},   {"\xE2\x80\x8B", ""},    // byte-order mark, zero-width space
@@ -60,7 +61,6 @@ inline std::string decoded(std::string_view source, std::string bytes) {
       {"\xC2\xA0", " "},      {"\xE2\x80\xAF", " "},   // no-break spaces
       {"\xE2\x80\x9C", "\""}, {"\xE2\x80\x9D", "\""},  // curly quotes
   };
-  std::string text = as_utf8(source, std::move(bytes));
   if (!text.empty() && text.back() == '\x1A') text.pop_back();  // DOS's end-of-file mark
   std::size_t kept = 0;
   for (std::size_t at = 0; at < text.size();) {
@@ -69,7 +69,7 @@ inline std::string decoded(std::string_view source, std::string bytes) {
     if (const auto byte = static_cast<unsigned char>(rest[0]); byte < ' ' || byte >= 0x80) {
       if (byte < ' ' && !contains("\t\n\r", rest[0])) {
         reject_line(source, 1 + std::count(text.data(), text.data() + kept, '\n'), "byte ", int{byte},
-                    " is not text; the file is damaged, or is none of text, .npy and .mat");
+                    " is not text; the file is damaged, or is none of text, .npy, .npz and .mat");
       }
       const auto* known = std::find_if(std::begin(replacements), std::end(replacements),
                                        [&](const auto& pair) { return begins_with(rest, pair.first); });
@@ -94,8 +94,10 @@ inline bool is_spreadsheet_error(std::string_view text) {
 /// A comment starts with # or %. After data it needs a blank before it and a word in it, unlike a percentage.
 inline std::string_view without_comment(std::string_view line) {
   const std::size_t start = line.find_first_not_of(" \t");
+  bool is_quoted = false;
   for (std::size_t at = start; at < line.size(); ++at) {
-    if ((line[at] != '#' && line[at] != '%') || (at > start && !is_space_or_tab(line[at - 1]))) continue;
+    if (line[at] == '"') is_quoted = !is_quoted;
+    if (is_quoted || (line[at] != '#' && line[at] != '%') || (at > start && !is_space_or_tab(line[at - 1]))) continue;
     if (is_spreadsheet_error(line.substr(at))) continue;
     if (at == start) return {};
     const std::size_t next = line.find_first_not_of(" \t", at + 1);
@@ -104,70 +106,71 @@ inline std::string_view without_comment(std::string_view line) {
   return line;
 }
 
-/// Follows the comments by which Octave's own text format names and describes its variables.
-class OctaveVariables {
- public:
-  OctaveVariables(std::string_view source, std::string_view wanted) : source_(source), wanted_(wanted) {}
-
-  /// Whether the line belongs to the variable that is to be read.
-  bool admits(const TextLine& line) {
-    if (begins_with(line.text, "# type: ") && begins_with(previous_, "# name: ")) {
-      const std::string_view name = trimmed(previous_.substr(8));
-      if (++count_ <= 20) names_ += (names_.empty() ? "" : ", ") + excerpt(name);
-      inside_ = wanted_.empty() ? count_ == 1 : name == wanted_ && !found_;
-      found_ = found_ || inside_;
-      std::string_view type = trimmed(line.text.substr(8));
-      if (begins_with(type, "float ")) type.remove_prefix(6);
-      if (inside_ && !is_one_of(type, {"matrix", "complex matrix", "scalar", "complex scalar"})) unreadable_ = line;
-    }
-    if (inside_ && begins_with(line.text, "# ndims: ")) unreadable_ = line;
-    if (inside_ && begins_with(line.text, "# rows: ")) rows_ = trimmed(line.text.substr(8));
-    previous_ = line.text;
-    return inside_ || count_ == 0;
+/// Whether more than half of the text's pieces are numbers, whichever separator it uses.
+inline bool is_mostly_numbers(std::string_view text) {
+  Index lead = 0;
+  for (std::size_t start = 0; start < text.size();) {
+    const std::size_t end = std::min(text.find_first_of(",; \t\n", start), text.size());
+    if (end > start) lead += parse_cell(text.substr(start, end - start)) ? 1 : -1;
+    start = end + 1;
   }
+  return lead > 0;
+}
 
-  /// To be called after the last line, with the number of admitted lines that hold data.
-  void check(std::size_t rows) const {
-    if (wanted_.empty()) {
-      require(count_ <= 1, source_, ": there are several variables (", names_, "); name the variable to read");
-    } else {
-      require(count_ > 0, source_, ": variable ", excerpt(wanted_), " was asked for, but plain text has no variables");
-      require(found_, source_, ": there is no variable ", excerpt(wanted_), ", only ", names_);
+/// The end of the line that starts the text. A line runs on through a quoted label, but stray quotes hide no data.
+inline std::size_t end_of_line(std::string_view text) {
+  const auto line_end = [&](std::size_t from) { return std::min(text.find('\n', from), text.size()); };
+  const auto borders_cell = [&](std::size_t at) { return at >= text.size() || contains(",; \t\n", text[at]); };
+  std::size_t end = line_end(0);
+  if (without_comment(text.substr(0, end)).empty()) return end;
+  for (std::size_t open = text.substr(0, end).find('"'); open < end;) {
+    std::size_t close = text.find('"', open + 1);
+    while (close < text.size() && begins_with(text.substr(close), "\"\"")) close = text.find('"', close + 2);
+    if (close == std::string_view::npos) break;
+    if (close > end) {
+      const bool is_cell = (open == 0 || borders_cell(open - 1)) && borders_cell(close + 1);
+      if (!is_cell || is_mostly_numbers(text.substr(open + 1, close - open - 1))) break;
+      end = line_end(close);
     }
-    if (unreadable_.number > 0) {
-      reject_line(source_, unreadable_.number, excerpt(unreadable_.text), " is not a full two-dimensional matrix");
-    }
-    require(rows_.empty() || rows_ == std::to_string(rows), source_, ": the variable should have ", excerpt(rows_),
-            " rows, but has ", rows, "; the file was cut short or edited");
+    open = text.substr(0, end).find('"', close + 1);
   }
-
- private:
-  std::string_view source_, wanted_, previous_, rows_;
-  std::string names_;
-  TextLine unreadable_;
-  std::size_t count_ = 0;
-  bool inside_ = false, found_ = false;
-};
+  return end;
+}
 
 /// Room for titles, headers and index columns beside the largest matrix.
 inline constexpr std::size_t max_text_side = max_matrix_side + 64;
 
-/// The lines of decoded text that hold more than comments, blanks and separators.
-inline std::vector<TextLine> content_lines(std::string_view source, std::string_view text, std::string_view variable) {
+struct TextLines {
+  /// Those that hold more than comments, blanks and separators.
+  std::vector<TextLine> content;
+  /// The first lines that are comments as a whole, without their marks. NumPy writes a header as one.
+  std::vector<TextLine> comments;
+};
+
+/// Splits normalized text. The line breaks in quoted labels become blanks.
+inline TextLines split_text(std::string_view source, std::string& text) {
   if (begins_with(text, "%%MatrixMarket")) reject_line(source, 1, "Matrix Market files are not read; save as .npy");
-  std::vector<TextLine> lines;
-  OctaveVariables variables(source, variable);
-  for (std::size_t number = 1; !text.empty(); ++number) {
-    const std::size_t end = std::min(text.find('\n'), text.size());
-    TextLine line{number, text.substr(0, end)};
-    text.remove_prefix(std::min(end + 1, text.size()));
-    if (!variables.admits(line)) continue;
-    line.text = without_comment(line.text);
-    if (line.text.find_first_not_of(" \t,;\"") == std::string_view::npos) continue;
-    if (lines.size() == max_text_side) reject_line(source, number, "the limit is ", max_matrix_side, " rows");
-    lines.push_back(line);
+  constexpr std::size_t most_comments = 256;  // more than any preamble has
+  TextLines lines;
+  for (std::size_t start = 0, next_number = 1; start < text.size(); ++next_number) {
+    const std::string_view rest = std::string_view(text).substr(start);
+    const std::string_view whole = rest.substr(0, end_of_line(rest));
+    const TextLine line{next_number, whole};
+    for (std::size_t at = whole.find('\n'); at < whole.size(); at = whole.find('\n', at), ++next_number) {
+      text[start + at] = ' ';
+    }
+    start += whole.size() + 1;
+    const std::string_view content = without_comment(whole);
+    if (content.find_first_not_of(" \t,;\"") != std::string_view::npos) {
+      if (lines.content.size() == max_text_side) {
+        reject_line(source, line.number, "the limit is ", max_matrix_side, " rows");
+      }
+      lines.content.push_back({line.number, content});
+    } else if (const std::size_t words = whole.find_first_not_of("#% \t");
+               content.empty() && words < whole.size() && lines.comments.size() < most_comments) {
+      lines.comments.push_back({line.number, whole.substr(words)});
+    }
   }
-  variables.check(lines.size());
   return lines;
 }
 
