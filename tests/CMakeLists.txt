@@ -42,7 +42,7 @@ file(GLOB soak_source CONFIGURE_DEPENDS soak/soak.cpp)
 if(soak_source)
   add_executable(soak ${soak_source})
   target_include_directories(soak PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-  target_link_libraries(soak PRIVATE crbeam::crbeam crbeam_precompiled crbeam_openmp)
+  target_link_libraries(soak PRIVATE crbeam::crbeam crbeam_precompiled crbeam_precompiled_long_double crbeam_openmp)
 endif()
 
 # Scripts that run the example programs, each in a scratch folder of its own. A shell script gets the folder of the

@@ -1,126 +1,155 @@
-// Runs one trial, and counts the outcomes of many.
+// Runs one trial: solves it, judges the design, and follows up what the design claims of other scenarios.
 #pragma once
 
+#include "soak/hopeless.hpp"
 #include "soak/judge.hpp"
+#include "soak/solve.hpp"
 #include "soak/trial.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <exception>
-#include <map>
 #include <string>
 
 namespace soak {
 
 struct Outcome {
-  std::string group, fault;
+  std::string fault, reason;
   crbeam::Status status = crbeam::Status::numerical_failure;
-  /// Whether the SDP core had to step in for a dual Newton method.
-  bool fell_back = false;
+  crbeam::Method method = crbeam::Method::automatic;
+  /// Whether a method was named and took the scenario, or the steps were limited. Then no certificate is promised.
+  bool is_forced = false;
   double gap = 0;
   int iterations = 0;
 
   [[nodiscard]] bool is_certified() const {
     return status == crbeam::Status::optimal || status == crbeam::Status::infeasible;
   }
+
+  /// Whether the SDP core had to step in.
+  [[nodiscard]] bool fell_back() const { return !is_forced && method == crbeam::Method::reduced_sdp; }
 };
 
-inline crbeam::Design<double> solve(const Trial& trial) {
-  return crbeam::minimize_crb(trial.link, trial.radar, trial.target, trial.options);
+/// The same scenario with its supply scaled, for a cold solve in double by any method.
+inline Trial with_supply_scaled(Trial trial, double factor) {
+  trial.scale_supply(factor);
+  trial.question = Question::crb;
+  trial.scalar = Scalar::plain;
+  trial.warm_change = 0;
+  trial.options.method = crbeam::Method::automatic;
+  // Only whether there are beams matters, which K streams make a slow search. A mute carrier must stay mute.
+  bool has_mute_carrier = false;
+  for (Index s = 0; s < trial.carrier_count(); ++s) has_mute_carrier = has_mute_carrier || trial.is_mute(s);
+  trial.options.allow_probing = !has_mute_carrier;
+  if (trial.has_budget_alone()) trial.options.max_iterations = 0;
+  return trial;
 }
 
 /// A little more than `min_power` must give beams, and a little less a proof that there are none.
-inline std::string fault_of_min_power(Trial trial, double min_power) {
-  const double factor = std::min(min_power / trial.link.power_budget, 1e4);
-  const bool has_sides = trial.link.antenna_power_limit.is_set() || trial.options.min_target_gain > 0;
-  const double margin = has_sides ? 1e-3 : 1e-6;
-  if (!has_sides) trial.options.max_iterations = 0;
-  trial.options.allow_probing = true;
-  const crbeam::Downlink<double> link = trial.link;
+inline std::string fault_of_min_power(const Trial& trial, double min_power) {
+  // Far above the budget, other limits would be drawn to another scale than the beams.
+  constexpr double furthest = 1e4;
+  const double factor = std::min(min_power / trial.supply(), furthest);
+  const double margin = trial.has_budget_alone() ? 1e-6 : 1e-3;
   for (const double change : {1 - margin, 1 + margin}) {
-    if (change > 1 && factor == 1e4) break;
-    trial.link.power_budget = link.power_budget * factor * change;
-    if (link.antenna_power_limit.is_set()) {
-      std::vector<double> limits(link.channel.cols());
-      for (Index i = 0; i < link.channel.cols(); ++i) limits[i] = link.antenna_power_limit[i] * factor * change;
-      trial.link.antenna_power_limit = limits;
-    }
-    const crbeam::Design<double> design = solve(trial);
+    if (change > 1 && factor == furthest) break;
+    const Trial near = with_supply_scaled(trial, factor * change);
+    const crbeam::Design<double> design = design_for(near);
     if (change < 1 ? design.has_beams() : design.status == crbeam::Status::infeasible) return "min_power is wrong";
-    const std::string fault = std::isinf(design.crb) ? "" : Judge(trial, design).fault();
+    const std::string fault = std::isinf(design.crb) ? "" : Judge(near, design).fault();
     if (!fault.empty()) return "near min_power, " + fault;
   }
   return "";
 }
 
+/// An infinite `min_power` needs a proof that reaches `beyond_reach` budgets: the design's own, one that the judge
+/// finds, or one that the solver gives there and the judge checks.
+inline std::string fault_of_infinite_power(const Trial& trial, const Judge& judge) {
+  if (judge.refutes(beyond_reach) || is_hopeless(trial, trial.supply())) return "";
+  const Trial far = with_supply_scaled(trial, beyond_reach);
+  const crbeam::Design<double> design = design_for(far);
+  if (design.has_beams()) return "min_power is wrong";
+  const bool is_proven = design.status == crbeam::Status::infeasible && Judge(far, design).fault().empty();
+  return is_proven ? "" : "an infinite min_power is not confirmed";
+}
+
 /// Asks for twice the CRB of the trial's own design. The answer must reach it, and its bound must not.
 inline std::string fault_of_reverse_question(Trial trial, double crb) {
-  const bool asks_power = trial.question == Question::power;
-  const crbeam::Threshold<double> answer =
-      asks_power ? crbeam::minimize_power(trial.link, trial.radar, trial.target, 2 * crb, trial.options)
-                 : crbeam::maximize_sinr(trial.link, trial.radar, trial.target, 2 * crb, trial.options);
+  const crbeam::Threshold<double> answer = solve_reverse(trial, 2 * crb);
   const auto set = [&](double value) {
-    if (asks_power) trial.link.power_budget = value;
-    if (!asks_power) trial.link.min_sinr = value;
+    if (trial.question == Question::power) trial.budget() = value;
+    for (Index s = 0; trial.question == Question::sinr && s < trial.carrier_count(); ++s)
+      trial.carrier(s).min_sinr = value;
   };
   if (std::isnan(answer.value)) return answer.status == crbeam::Status::infeasible ? "a CRB in reach is refused" : "";
   set(answer.value);
   if (!(answer.design.crb <= 2 * crb)) return "the reverse answer misses the CRB";
   const std::string fault = Judge(trial, answer.design).fault();
-  if (!fault.empty() || std::isnan(answer.bound)) return fault;
+  if (!fault.empty()) return "in the reverse answer, " + fault;
+  if (std::isnan(answer.bound)) return "";
   set(answer.bound);
-  return solve(trial).crb < 2 * crb * (1 - 1e-8) ? "the reverse bound is reached" : "";
+  return design_for(trial).crb < 2 * crb * (1 - 1e-8) ? "the reverse bound is reached" : "";
 }
 
-inline Outcome run(const Trial& trial) {
-  Outcome outcome;
-  outcome.group = std::string(trial.has_options ? "options, " : "paper, ") +
-                  (trial.cases.empty() ? "extended" : "point") + (trial.may_probe() ? "" : ", K streams");
+inline std::string fault_of_answer(const Trial& trial, const Answer& answer) {
+  const Claim& claim = answer.claim;
+  const Judge judge(trial, claim);
+  std::string fault = judge.fault();
+  if (answer.is_verified == !fault.empty())
+    return fault.empty() ? "verify refuses a right design" : fault + ", yet verify passes";
+  if (!fault.empty() || trial.question == Question::classical) return fault;
+  if (claim.status == crbeam::Status::infeasible) {
+    if (std::isinf(claim.min_power)) return fault_of_infinite_power(trial, judge);
+    return fault_of_min_power(trial, static_cast<double>(claim.min_power));
+  }
+  const bool asks_reverse = claim.status == crbeam::Status::optimal && trial.question != Question::crb;
+  return asks_reverse ? fault_of_reverse_question(trial, static_cast<double>(claim.crb)) : "";
+}
+
+/// Whether the trial's method is documented to take it. Beyond that, a method may refuse.
+inline bool must_take(const Trial& trial) {
+  const crbeam::Method method = trial.options.method;
+  if (method != crbeam::Method::closed_form && method != crbeam::Method::dual_newton) return true;
+  if (trial.is_band() || trial.is_network() || !trial.link.limits.empty() || trial.link.channel_error.is_set())
+    return false;
+  const auto points = trial.points();
+  const bool is_one_angle = points.size() == 1 && trial.sector() == nullptr && points[0].reflection_weight == 0 &&
+                            response_of(trial, 0, 0).weights.size() == 3;
+  if (method == crbeam::Method::closed_form) {
+    return (is_one_angle || trial.is_extended()) && trial.served_count() <= 1 && trial.has_budget_alone();
+  }
+  return trial.served_count() > 0 && (trial.is_extended() || (is_one_angle && !trial.antenna_limits().is_set()));
+}
+
+/// If the trial's method refuses it, and may, the trial goes on with any method.
+inline Answer solve_somehow(Trial& trial) {
   try {
-    const crbeam::Design<double> design = solve(trial);
-    outcome.status = design.status;
-    outcome.fell_back = !trial.has_options && design.method == crbeam::Method::reduced_sdp;
-    outcome.gap = design.gap();
-    outcome.iterations = design.iterations;
-    outcome.fault = Judge(trial, design).fault();
-    if (!outcome.fault.empty()) return outcome;
-    if (design.status == crbeam::Status::infeasible) outcome.fault = fault_of_min_power(trial, design.min_power);
-    if (design.status == crbeam::Status::optimal && trial.question != Question::crb) {
-      outcome.fault = fault_of_reverse_question(trial, design.crb);
-    }
+    return solve(trial);
+  } catch (const crbeam::InvalidInput& error) {
+    if (must_take(trial) || std::string(error.what()).find("options.method") == std::string::npos) throw;
+  }
+  trial.options.method = crbeam::Method::automatic;
+  return solve(trial);
+}
+
+inline Outcome run(Trial trial) {
+  Outcome outcome;
+  try {
+    const Answer answer = solve_somehow(trial);
+    const Claim& claim = answer.claim;
+    outcome.status = claim.status;
+    outcome.method = claim.method;
+    outcome.reason = claim.reason;
+    outcome.is_forced = trial.options.method != crbeam::Method::automatic || trial.options.max_iterations == 0;
+    const bool is_classical = trial.question == Question::classical;
+    outcome.gap = static_cast<double>(
+        1 - (is_classical ? claim.power_lower_bound / claim.power : claim.crb_lower_bound / claim.crb));
+    outcome.iterations = claim.iterations;
+    outcome.fault = fault_of_answer(trial, answer);
   } catch (const std::exception& error) {
     outcome.fault = std::string("threw: ") + error.what();
   }
   return outcome;
 }
-
-struct Counts {
-  long trials = 0, optimal = 0, infeasible = 0, fell_back = 0, wrong = 0;
-
-  void add(const Outcome& outcome) {
-    ++trials;
-    optimal += outcome.status == crbeam::Status::optimal ? 1 : 0;
-    infeasible += outcome.status == crbeam::Status::infeasible ? 1 : 0;
-    fell_back += outcome.fell_back ? 1 : 0;
-    wrong += outcome.fault.empty() ? 0 : 1;
-  }
-
-  [[nodiscard]] long uncertified() const { return trials - optimal - infeasible; }
-};
-
-struct Tally {
-  std::map<std::string, Counts> groups;
-  Counts all, with_probing;
-
-  void add(const Trial& trial, const Outcome& outcome) {
-    groups[outcome.group].add(outcome);
-    all.add(outcome);
-    if (trial.may_probe()) with_probing.add(outcome);
-  }
-
-  /// No wrong answer, and at least 99.99% certified where probing is allowed.
-  [[nodiscard]] bool passes() const {
-    return all.wrong == 0 && with_probing.uncertified() * 10000 <= with_probing.trials;
-  }
-};
 
 }  // namespace soak

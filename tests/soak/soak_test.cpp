@@ -1,5 +1,6 @@
 // A short soak, and proof that its judge is not easily satisfied.
 #include "soak/run.hpp"
+#include "soak/tally.hpp"
 #include "support/scene.hpp"
 
 #include <doctest/doctest.h>
@@ -26,16 +27,16 @@ TEST_CASE("Random scenarios get no wrong answer, and a certificate wherever prob
   for (std::uint64_t index = 0; index < trials; ++index) {
     const soak::Trial trial = soak::make_trial(1, index);
     const soak::Outcome outcome = soak::run(trial);
-    INFO("trial ", index, " (", outcome.group, ") is ", std::string(to_string(outcome.status)));
+    INFO("trial ", index, " (", soak::group_of(trial, outcome), ") is ", std::string(to_string(outcome.status)));
     CHECK(outcome.fault == "");
-    if (trial.may_probe()) CHECK(outcome.is_certified());
+    if (trial.may_probe() && !outcome.is_forced) CHECK(outcome.is_certified());
     tally.add(trial, outcome);
   }
-  CHECK(tally.passes());
+  CHECK(tally.passes(soak::Family::narrowband));
   // A generator that drew only hopeless scenarios would pass the above.
   CHECK(tally.all.optimal > tally.all.trials / 2);
   CHECK(tally.all.infeasible > 0);
-  CHECK(tally.groups.size() == 6);
+  CHECK(tally.groups.size() >= 7);
 }
 
 Scene point_scene() { return rayleigh_scene(3, 6, 8, 24); }
@@ -74,7 +75,7 @@ TEST_CASE("The judge catches a spoiled CRB or bound") {
   check_caught("the beams give another CRB", [](Design& d) { d.crb = NAN; });
   check_caught("optimal with an infinite CRB", [](Design& d) { d.crb = INFINITY; });
   check_caught("optimal with an open gap", [](Design& d) { d.crb_lower_bound *= 1 - 1e-6; });
-  check_caught("the dual point does not give the bound", [](Design& d) { d.crb_lower_bound *= 1 + 1e-6; });
+  check_caught("the bound is above the CRB", [](Design& d) { d.crb_lower_bound *= 1 + 1e-6; });
 }
 
 TEST_CASE("The judge catches a spoiled dual point") {

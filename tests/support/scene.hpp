@@ -86,24 +86,44 @@ inline Scene rayleigh_scene(Index users, Index tx, Index rx, double sinr_db, std
           {}};
 }
 
-/// The judge knows targets made of points, and the extended one.
-inline soak::Trial trial_of(const Scene& scene) {
-  soak::Trial trial;
+/// A scene as the judge takes it.
+struct SceneTrial : soak::Trial {
+  /// The point targets that the target is made of, case by case.
+  std::vector<Points> cases;
+};
+
+inline SceneTrial trial_of(const Scene& scene) {
+  SceneTrial trial;
   trial.link = scene.link;
   trial.radar = scene.radar;
   trial.target = scene.target;
   trial.options = scene.options;
-  if (const auto* point = std::get_if<Point>(&scene.target)) trial.cases = {{*point}};
-  if (const auto* points = std::get_if<Points>(&scene.target)) trial.cases = {*points};
-  if (const auto* sector = std::get_if<crbeam::Sector<double>>(&scene.target)) {
-    for (Index i = 0; i < sector->points; ++i) trial.cases.push_back(sector->at(i));
-  }
+  for (Index i = 0; trial.sector() != nullptr && i < trial.sector()->points; ++i)
+    trial.cases.push_back(trial.sector()->at(i));
+  if (trial.cases.empty() && !trial.points().empty()) trial.cases = {trial.points()};
   return trial;
 }
 
 /// Empty if the beams meet the constraints and give the CRB, and the dual point gives the bound.
 inline std::string fault_of(const Scene& scene, const crbeam::Design<double>& design) {
   const soak::Trial trial = trial_of(scene);
+  return soak::Judge(trial, design).fault();
+}
+
+/// The same for a band or a network. The arguments are those of `minimize_crb`.
+template <class Link, class Sensor, class Target>
+std::string fault_of(const Link& link, const Sensor& sensor, const Target& target, const crbeam::Design<double>& design,
+                     const crbeam::Options<double>& options = {}) {
+  const soak::Trial trial = soak::trial_from(options, link, sensor, target);
+  return soak::Judge(trial, design).fault();
+}
+
+/// The same for the design of `minimize_power(link, options)`, with a link or a band.
+template <class Link>
+std::string fault_of_least_power(const Link& link, const crbeam::Design<double>& design,
+                                 const crbeam::Options<double>& options = {}) {
+  soak::Trial trial = soak::trial_from(options, link);
+  trial.question = soak::Question::classical;
   return soak::Judge(trial, design).fault();
 }
 
