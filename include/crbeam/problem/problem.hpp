@@ -137,6 +137,11 @@ struct Problem {
   [[nodiscard]] Index interest_count() const { return roots.size(); }
   /// Whether there are limits besides the total power.
   [[nodiscard]] bool has_side_limits() const { return limits.size() > 1; }
+  /// Whether a limit is one of several that add up to the total power.
+  [[nodiscard]] bool is_part_of_total(Index limit) const {
+    const Index part = limits[limit].source - limits[0].source;
+    return total_parts > 1 && limit > 0 && part >= 0 && part < total_parts;
+  }
   /// Whether the echo does not change with the angle.
   [[nodiscard]] bool is_blind() const { return is_one_angle && angle.is_blind(); }
 

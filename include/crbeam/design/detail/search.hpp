@@ -6,17 +6,13 @@
 #include <crbeam/methods/allowance.hpp>
 #include <crbeam/methods/closed_form/closed_forms.hpp>
 #include <crbeam/methods/conic/sdp_method.hpp>
-
-// PORT #include <crbeam/methods/dual/dual_newton.hpp>
-
+#include <crbeam/methods/dual/dual_newton.hpp>
 #include <crbeam/methods/extended/response_newton.hpp>
-
 #include <crbeam/methods/last_resort.hpp>
 #include <crbeam/methods/least_power/least_power.hpp>
 #include <crbeam/methods/newton_loop.hpp>
 #include <crbeam/methods/one_angle/point_newton.hpp>
 #include <crbeam/methods/streams/stream_limit.hpp>
-
 #include <crbeam/proof/incumbent.hpp>
 
 #include <cmath>
@@ -32,7 +28,7 @@ class Search {
   void begin(const Problem<T>& problem, const Options<T>& options, const Allowance& allowance) {
     require_applicable(problem, options.method);
     method_ = options.method;
-    threads_ = options.threads;
+    dual_newton_.use_threads(options.threads);
     allowance_ = allowance;
     incumbent_.reset(problem, options.tolerance);
   }
@@ -62,7 +58,10 @@ class Search {
     // Without beams, or with a proof that there are none, the question is how much power the limits need.
     if (problem.has_side_limits() && !is_settled() && (!has_budget || !incumbent_.has_beams()))
       run_least_supply(problem);
-    if (!is_settled() && !incumbent_.refutation().exists && !problem.is_blind()) run_conic(problem, false);
+    if (is_settled() || incumbent_.refutation().exists || problem.is_blind() || !allows_conic()) return;
+    // Where the dual engine does not take the problem, the SDP core runs whatever it costs.
+    conic(problem, problem.objective == Objective::parameters && !fits_dual_engine(problem, Goal::objective))
+        .find_optimum();
   }
 
   /// Cuts the beams to the streams allowed, and makes sure that there are some.
@@ -88,7 +87,7 @@ class Search {
 
   /// A cold start that has not converged by then never does. A warm one is then slower than a cold one.
   static constexpr int max_cold_steps = 80;
-  static constexpr int max_warm_steps = 10;
+  static constexpr int max_warm_steps = 15;
 
   [[nodiscard]] bool allows(Method method) const { return method_ == Method::automatic || method_ == method; }
   [[nodiscard]] bool is_settled() const { return incumbent_.solves_relaxation() || allowance_.is_spent(); }
@@ -126,8 +125,7 @@ class Search {
     bool solved = false;
     if (newton == Newton::one_angle) solved = iterate(point_newton_, problem, start);
 
-    // PORT if (newton == Newton::general) solved = iterate(dual_newton_, problem, start);
-
+    if (newton == Newton::general) solved = iterate(dual_newton_, problem, start);
     if (newton == Newton::extended) solved = iterate(response_newton_, problem, start);
 
     // An iterate that a limit cut short is worth going on from, even before it yields beams.
@@ -137,7 +135,8 @@ class Search {
 
   template <class Iteration>
   bool iterate(Iteration& newton, const Problem<T>& problem, Start start) {
-    if (!(start == Start::cold ? newton.start(problem, *least_power_) : newton.resume(problem))) return false;
+    if (start == Start::cold && !newton.start(problem, *least_power_)) return false;
+    if (start == Start::warm && !newton.resume(problem)) return false;
     // Probing beams that are on their way to zero get there with a barrier this much lower.
     const T tolerance = incumbent_.tolerance() / (start == Start::further ? 1000 : 1);
     const auto is_solved = [&] {
@@ -149,15 +148,18 @@ class Search {
   }
 
   void run_least_supply(const Problem<T>& problem) {
-    bool is_exact = false;
-    // PORT the dual engine's least supply
-
-    if (!is_exact && allows_conic()) conic(problem, false).find_least_supply();
-  }
-
-  /// `is_only_method` says that no structured method takes the problem, so that this one runs whatever it costs.
-  void run_conic(const Problem<T>& problem, bool is_only_method) {
-    if (allows_conic()) conic(problem, is_only_method).find_optimum();
+    const auto is_known = [&] {
+      return dual_newton_.is_supply_known() ||
+             (problem.objective == Objective::power ? incumbent_.solves_relaxation() : incumbent_.has_beams());
+    };
+    incumbent_.attribute_to(Method::dual_newton);
+    if (allows(Method::dual_newton) && dual_newton_.start(problem, *least_power_, Goal::supply)) {
+      if (warm_ == Newton::general) forget();
+      if (detail::run_newton(dual_newton_, problem, incumbent_.tolerance(), max_cold_steps, allowance_, incumbent_,
+                             is_known))
+        return;
+    }
+    if (allows_conic()) conic(problem, false).find_least_supply();
   }
 
   [[nodiscard]] bool allows_conic() const { return allows(Method::reduced_sdp) || method_ == Method::full_sdp; }
@@ -179,7 +181,7 @@ class Search {
   }
 
   Method method_ = Method::automatic;
-  int threads_ = 1;
+
   Allowance allowance_;
   Incumbent<T> incumbent_;
   LeastPower<T>* least_power_ = nullptr;
@@ -189,8 +191,7 @@ class Search {
   ClosedForms<T> closed_forms_;
   PointNewton<T> point_newton_;
 
-  // PORT DualNewton<T> dual_newton_;
-
+  DualNewton<T> dual_newton_;
   ResponseNewton<T> response_newton_;
 };
 

@@ -40,7 +40,7 @@ struct GapModel {
 template <class T>
 class BlockNewton {
  public:
-  Frame<T> frame;
+  BlockFrame<T> frame;
   Buffer<T> multipliers, signals;
 
   // Moving to a point.
@@ -87,7 +87,7 @@ class BlockNewton {
     scale(directions_, length);
     multiply(at.scratch.first, transition_, probing_);
     multiply_adjoint(probing_, at.scratch.first, transition_);
-    make_hermitian<T>(probing_);
+    add_adjoint<Complex<T>>(probing_, T(0.5));
     accept(at);
   }
 
@@ -105,7 +105,8 @@ class BlockNewton {
   void write_beams(Buffer<Complex<T>>& beams, DualScratch<T>& scratch) const {
     const Index order = frame.order();
     const Span<Complex<T>> all = scratch.first.resize(order, signals.size() + order);
-    for (Index k = 0; k < signals.size(); ++k) set_multiple(column(all, k), std::sqrt(signals[k]), column(directions_, k));
+    for (Index k = 0; k < signals.size(); ++k)
+      set_multiple(column(all, k), std::sqrt(signals[k]), column(directions_, k));
     const Span<Complex<T>> factor = columns(all, signals.size(), order);
     copy_into(factor, probing_);
     for (Index i = 0; i < order; ++i) factor(i, i) *= 1 + 100 * epsilon<T>;  // Rounding must not make it indefinite.
@@ -136,7 +137,8 @@ class BlockNewton {
     slopes.write_products(scratch.hessian, scratch.gram, scratch.covariance_gram);
     add_users(at, slopes);
     if (frame.has_cells()) add_cell_curvature(at, covariance);
-    for (Index t = 0; t < at.layout.cases; ++t) slopes.add_information(shared, t, 2 / at.point.case_weights[t], covariance, scratch);
+    for (Index t = 0; t < at.layout.cases; ++t)
+      slopes.add_information(shared, t, 2 / at.point.case_weights[t], covariance, scratch);
 
     const Index own = own_count(at.block);
     slopes.write_map(scratch.map, at.point);
@@ -160,12 +162,14 @@ class BlockNewton {
     matrix_bend_.resize(0, 0);
   }
 
-  /// Aims at the barrier, with the second-order terms (9) that the predictor foresees. `shared_step` is the predictor's.
+  /// Aims at the barrier, with the second-order terms (9) that the predictor foresees. `shared_step` is the
+  /// predictor's.
   void aim_corrector(const BlockContext<T>& at, T barrier, View<T> shared_step) {
     DualScratch<T>& scratch = at.scratch;
     const Slopes<T> slopes(at.block, at.layout, frame);
     scatter_step(at, slopes, shared_step);
-    slopes.write_bend(matrix_bend_, scratch.atoms.data(), shared_step.data() + at.layout.shared_limits, at.point, scratch);
+    slopes.write_bend(matrix_bend_, scratch.atoms.data(), shared_step.data() + at.layout.shared_limits, at.point,
+                      scratch);
     write_margin_bends(scratch);
     for (Index k = 0; k < signals.size(); ++k) {
       signal_target_[k] = (barrier - signal_step_[k] * margin_step_[k] - signals[k] * margin_bend_[k]) / margins_[k];
@@ -173,7 +177,7 @@ class BlockNewton {
     set_identity(probing_target_, frame.order(), frame.order(), barrier);
     add_product<Complex<T>>(probing_target_, -1, matrix_step_, probing_step_, Adjoint::neither);
     add_product<Complex<T>>(probing_target_, -1, matrix_bend_, probing_, Adjoint::neither);
-    make_hermitian<T>(probing_target_);
+    add_adjoint<Complex<T>>(probing_target_, T(0.5));
   }
 
   /// Adds the right side (8) for the present aim to `shared`. `pulls` is each limit's part in it.
@@ -184,16 +188,18 @@ class BlockNewton {
     for (Index k = 0; k < signals.size(); ++k) scale(column(misaim, k), 2 * signals[k]);
     aimed = probing_target_;
     add_product<Complex<T>>(aimed, 1, misaim, directions_, Adjoint::right);
-    make_hermitian<T>(aimed);
+    add_adjoint<Complex<T>>(aimed, T(0.5));
     const Span<const T> local = weigh(at, signal_target_.data(), aimed);
     assign(own_step_, head(local, own_count(at.block)));
-    for (Index j = 0; j < at.block.own_limits; ++j) own_step_[signals.size() + j] += pulls[at.block.first_own_limit + j];
+    for (Index j = 0; j < at.block.own_limits; ++j)
+      own_step_[signals.size() + j] += pulls[at.block.first_own_limit + j];
     add_multiple(shared, T(1), tail(local, shared.size()));
     arrow_.forward(own_step_, shared);
   }
 
   /// Completes the step from its shared part, and writes its own limits' part to `price_step`.
-  void pull_step(const BlockContext<T>& at, View<T> shared_step, T* price_step, StepLength<T>& length, GapModel<T>& gap) {
+  void pull_step(const BlockContext<T>& at, View<T> shared_step, T* price_step, StepLength<T>& length,
+                 GapModel<T>& gap) {
     DualScratch<T>& scratch = at.scratch;
     const Slopes<T> slopes(at.block, at.layout, frame);
     arrow_.backward(own_step_, shared_step);
@@ -220,7 +226,7 @@ class BlockNewton {
     probing_step_ = probing_target_;
     add_multiple(probing_step_, T(-1), probing_);
     add_product<Complex<T>>(probing_step_, -1, matrix_step_, probing_, Adjoint::neither);
-    make_hermitian<T>(probing_step_);
+    add_adjoint<Complex<T>>(probing_step_, T(0.5));
     add_multiple(matrix_step_, T(1), matrix_bend_);
     length.keep_definite({nullptr, 0, 0}, matrix_step_, scratch.first);
     length.keep_definite(probing_, probing_step_, scratch.first);
@@ -327,7 +333,9 @@ class BlockNewton {
     multiply(scratch.first, matrix_bend_, next);
     multiply(scratch.second, matrix_step_, direction_step_);
     for (Index k = 0; k < signals.size(); ++k) {
-      margin_bend_[k] = real_dot(column(next, k), column(scratch.first, k)) + real_dot(column(next, k), column(scratch.second, k)) + real_dot(column(directions_, k), column(scratch.second, k));
+      margin_bend_[k] = real_dot(column(next, k), column(scratch.first, k)) +
+                        real_dot(column(next, k), column(scratch.second, k)) +
+                        real_dot(column(directions_, k), column(scratch.second, k));
       add_multiple(column(next, k), -levels_[k], user(k));
       margin_bend_[k] += squared_norm(column(next, k));
     }

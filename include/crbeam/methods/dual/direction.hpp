@@ -28,13 +28,15 @@ class DualDirection {
     const DualLayout& layout = at.layout;
     const Index count = layout.shared_count();
     set_zero(stiffness_, problem.limit_count());
-    for (Index j = layout.first_limit(); j < problem.limit_count(); ++j) stiffness_[j] = at.slacks[j] / at.point.prices[j];
+    for (Index j = layout.first_limit(); j < problem.limit_count(); ++j)
+      stiffness_[j] = at.slacks[j] / at.point.prices[j];
     head_.reset(count);
     const Span<T> system = head_.matrix();
     for (std::size_t i = 1; i < at.lanes.size(); ++i) set_zero(at.lanes[i].matrix, count, count);
-    const bool is_finite = at.for_each_block(problem, at.point, [&](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>& lane) {
-      return state.eliminate(context, stiffness_.data(), &lane == at.lanes.data() ? system : Span<T>(lane.matrix));
-    });
+    const bool is_finite =
+        at.for_each_block(problem, at.point, [&](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>& lane) {
+          return state.eliminate(context, stiffness_.data(), &lane == at.lanes.data() ? system : Span<T>(lane.matrix));
+        });
     if (!is_finite) return false;
     for (std::size_t i = 1; i < at.lanes.size(); ++i) add_multiple(system, T(1), at.lanes[i].matrix);
 
@@ -61,7 +63,8 @@ class DualDirection {
       slack_targets_[j] = (barrier - slacks[j] * prices[j]) / at.point.prices[j];
     }
     for (Index t = 0; t < at.layout.weight_count(); ++t) {
-      case_slack_targets_[t] = (barrier - case_slacks[t] * shared[at.layout.first_weight() + t]) / at.point.case_weights[t];
+      case_slack_targets_[t] =
+          (barrier - case_slacks[t] * shared[at.layout.first_weight() + t]) / at.point.case_weights[t];
     }
     return solve(problem, at, true, barrier);
   }
@@ -73,14 +76,16 @@ class DualDirection {
     add_multiple(next.prices, step, prices);
     add_multiple(next.case_weights, step, tail(shared, layout.weight_count()));
     for (Index t = 0; t < layout.cases; ++t) {
-      add_multiple(layout.combiner(next.combiners.data(), t), step / at.point.case_weights[t], layout.combiner(shared.data() + layout.shared_limits, t));
+      add_multiple(layout.combiner(next.combiners.data(), t), step / at.point.case_weights[t],
+                   layout.combiner(shared.data() + layout.shared_limits, t));
     }
   }
 
  private:
   static void add_prior(Span<T> system, const Problem<T>& problem, const DualLayout& layout, Index t, T factor) {
     for (Index c = 0, first = layout.first_of_combiner(t); c < layout.interests; ++c, first += layout.parameters) {
-      for (Index j = 0; j < problem.prior.cols(); ++j) add_multiple(Span(&system(first, first + j), layout.parameters), factor, column(problem.prior, j));
+      for (Index j = 0; j < problem.prior.cols(); ++j)
+        add_multiple(Span(&system(first, first + j), layout.parameters), factor, column(problem.prior, j));
     }
   }
 
@@ -91,7 +96,8 @@ class DualDirection {
     const bool is_supply = layout.goal == Goal::supply;
     set_zero(normal_, is_supply || layout.cases > 1 ? system.rows() : 0);
     fill(tail(normal_, layout.weight_count()), 1);
-    for (Index j = layout.first_limit(); j < layout.shared_limits && is_supply; ++j) normal_[j] = problem.limits[j].is_supply ? 1 : 0;
+    for (Index j = layout.first_limit(); j < layout.shared_limits && is_supply; ++j)
+      normal_[j] = problem.limits[j].is_supply ? 1 : 0;
     for (Index j = 0; j < normal_.size(); ++j) {
       if (normal_[j] > 0) add_multiple(column(system, j), std::abs(at.value) + at.gap, normal_);
     }
@@ -129,7 +135,8 @@ class DualDirection {
       gap.curvature += lane.gap_model.curvature;
     }
     follow_prices(slacks, slack_targets_, at.slacks, at.point.prices, prices);
-    follow_prices(case_slacks, case_slack_targets_, at.case_slacks, at.point.case_weights, tail(shared, layout.weight_count()));
+    follow_prices(case_slacks, case_slack_targets_, at.case_slacks, at.point.case_weights,
+                  tail(shared, layout.weight_count()));
     return std::isfinite(gap.slope + gap.curvature);
   }
 
@@ -142,7 +149,8 @@ class DualDirection {
       const Span<const T> combiner = layout.combiner(at.point.combiners.data(), t);
       for (Index c = 0; c < layout.interests; ++c) {
         slope(problem.interests[c], c) = 2 * problem.roots(c);
-        for (Index j = 0; j < problem.prior.cols(); ++j) add_multiple(column(slope, c), -2 * combiner(j, c), column(problem.prior, j));
+        for (Index j = 0; j < problem.prior.cols(); ++j)
+          add_multiple(column(slope, c), -2 * combiner(j, c), column(problem.prior, j));
       }
       if (layout.cases > 1) shared[layout.first_weight() + t] = at.offset(problem, t) + case_slack_targets_[t];
     }

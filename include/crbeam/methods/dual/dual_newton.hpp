@@ -33,7 +33,8 @@ class DualNewton {
 
   /// Whether an offer stands a good chance. A miss of the constraints costs the objective only to second order.
   [[nodiscard]] bool is_ripe(T tolerance) const {
-    if (is_stalled_ || at_.value > 2 * hopeless_ || (at_.layout.goal == Goal::objective && at_.surplus > 0)) return true;
+    if (is_stalled_ || at_.value > 2 * hopeless_ || (at_.layout.goal == Goal::objective && at_.surplus > 0))
+      return true;
     return at_.gap < ripe_share * tolerance * at_.value && at_.residual < std::sqrt(tolerance) * at_.value;
   }
 
@@ -75,7 +76,8 @@ class DualNewton {
   /// Mehrotra's rule: the gap is to fall by the cube of what the predictor achieves.
   [[nodiscard]] T choose_barrier(T tolerance) const {
     const T length = direction_.length.value();
-    const T kept = std::clamp(1 + length * (direction_.gap.slope + length * direction_.gap.curvature) / at_.gap, T(0), T(1));
+    const T kept =
+        std::clamp(1 + length * (direction_.gap.slope + length * direction_.gap.curvature) / at_.gap, T(0), T(1));
     const T least = std::min(least_gap_share * tolerance * std::abs(at_.value), at_.gap / 4);
     return std::max(kept * kept * kept * at_.gap, least) / at_.degree;
   }
@@ -85,14 +87,18 @@ class DualNewton {
     for (StepLength<T> length = direction_.length; !length.is_spent(); length.shorten()) {
       const T step = length.value();
       direction_.write_point(next_, at_, step);
-      if (!at_.for_each_block(problem, next_, [step](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>&) { return state.try_step(context, step); })) continue;
+      if (!at_.for_each_block(problem, next_, [step](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>&) {
+            return state.try_step(context, step);
+          }))
+        continue;
       at_.point = next_;
       add_multiple(at_.slacks, step, direction_.slacks);
       add_multiple(at_.case_slacks, step, direction_.case_slacks);
-      return at_.for_each_block(problem, at_.point, [step](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>&) {
-        state.accept_step(context, step);
-        return true;
-      });
+      return at_.for_each_block(problem, at_.point,
+                                [step](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>&) {
+                                  state.accept_step(context, step);
+                                  return true;
+                                });
     }
     return false;
   }

@@ -27,7 +27,7 @@ struct DualScratch {
 /// Cholesky factor, as the columns of one matrix: the probes, a vector an antenna, each case's transmit vectors t, and
 /// each case's combined vectors f = N_c^H r for its receive vectors r.
 template <class T>
-class Frame {
+class BlockFrame {
  public:
   /// Where one case's vectors stand among the columns. Its f are listed by r, and within that by c.
   struct CaseColumns {
@@ -75,7 +75,8 @@ class Frame {
     for (Index c = 0; c < probes_; ++c) set_multiple(column(right, c), scratch.atoms[c], column(left, c));
     for (Index t = 0, next = probes_; t < layout.cases; ++t) {
       const Span<Complex<T>> part = columns(left, next, block.cases[t].rx.rows() * layout.interests);
-      combine_derivatives<T>(part, block.cases[t], plain_tx(block, t), layout.combiner(point.combiners.data(), t), scratch.third);
+      combine_derivatives<T>(part, block.cases[t], plain_tx(block, t), layout.combiner(point.combiners.data(), t),
+                             scratch.third);
       set_multiple(columns(right, next, part.cols()), -point.case_weights[t], part);
       next += part.cols();
     }
@@ -89,7 +90,9 @@ class Frame {
   [[nodiscard]] T trial_level(Index user) const { return 1 / squared_norm(column(trial_users_, user)); }
 
   /// M, which takes a beam from the present coordinates to the trial point's. M^H M is the trial B in the present ones.
-  void write_transition(Buffer<Complex<T>>& transition) const { multiply_adjoint(transition, cholesky_.upper(), whitener_); }
+  void write_transition(Buffer<Complex<T>>& transition) const {
+    multiply_adjoint(transition, cholesky_.upper(), whitener_);
+  }
 
   /// Moves to the trial point.
   void accept(const Block<T>& block, const DualLayout& layout, const SharedPoint<T>& point, DualScratch<T>& scratch) {
@@ -100,8 +103,10 @@ class Frame {
     whiten(columns(all, users, probes_ - users), columns(vectors_, users, probes_ - users));
     if (has_cells_) cell_prices_.write_antennas(columns(all, probes_, antennas_), whitener_, scratch.first);
     if (!has_cells_) copy_into(columns(all, probes_, antennas_), whitener_);
-    whiten(columns(all, probes_ + antennas_, lead_ - probes_ - antennas_), columns(vectors_, probes_, lead_ - probes_ - antennas_));
-    for (Index t = 0; t < layout.cases; ++t) write_combined(block.cases[t], t, layout.combiner(point.combiners.data(), t), scratch.first);
+    whiten(columns(all, probes_ + antennas_, lead_ - probes_ - antennas_),
+           columns(vectors_, probes_, lead_ - probes_ - antennas_));
+    for (Index t = 0; t < layout.cases; ++t)
+      write_combined(block.cases[t], t, layout.combiner(point.combiners.data(), t), scratch.first);
   }
 
   [[nodiscard]] Index order() const { return vectors_.rows(); }
@@ -115,7 +120,9 @@ class Frame {
   [[nodiscard]] const CellPrices<T>& cell_prices() const { return cell_prices_; }
 
  private:
-  Span<Complex<T>> plain_tx(const Block<T>& block, Index t) { return columns(vectors_, cases_[t].tx - antennas_, block.cases[t].tx.cols()); }
+  Span<Complex<T>> plain_tx(const Block<T>& block, Index t) {
+    return columns(vectors_, cases_[t].tx - antennas_, block.cases[t].tx.cols());
+  }
 
   void whiten(Span<Complex<T>> out, View<Complex<T>> vectors) const {
     if (out.cols() > 0) SmallProduct<Complex<T>>::compute(out, whitener_, vectors, Adjoint::neither);
@@ -138,10 +145,12 @@ class Frame {
     for (const auto& term : model.terms) {
       for (Index r = 0; r < model.rx.cols(); ++r) {
         const Complex<T> overlap = product(std::conj(term.factor), cases_[t].rx_gram(term.rx, r));
-        for (Index c = 0; c < interests; ++c) mixer(term.tx, r * interests + c) += product(combiner(term.parameter, c), overlap);
+        for (Index c = 0; c < interests; ++c)
+          mixer(term.tx, r * interests + c) += product(combiner(term.parameter, c), overlap);
       }
     }
-    SmallProduct<Complex<T>>::compute(columns(columns_, cases_[t].combined, mixer.cols()), columns(columns_, cases_[t].tx, mixer.rows()), mixer, Adjoint::neither);
+    SmallProduct<Complex<T>>::compute(columns(columns_, cases_[t].combined, mixer.cols()),
+                                      columns(columns_, cases_[t].tx, mixer.rows()), mixer, Adjoint::neither);
   }
 
   Index probes_ = 0, antennas_ = 0, lead_ = 0, width_ = 0;

@@ -52,7 +52,8 @@ class DualIterate {
     // Enough blocks a lane to repay a thread's start, and few enough lanes that their copies of the system stay small.
     constexpr Index least_blocks = 16, most_lanes = 16, most_entries = 1'000'000;
     const Index order = layout.shared_count() + problem.blocks[0].atom_count();
-    lanes.resize(std::max<Index>(std::min({problem.block_count() / least_blocks, most_lanes, most_entries / (order * order)}), 1));
+    lanes.resize(std::max<Index>(
+        std::min({problem.block_count() / least_blocks, most_lanes, most_entries / (order * order)}), 1));
   }
 
   /// Calls visit(block's state, its context at `at`, its lane) for every block, until one returns false. Returns
@@ -91,7 +92,8 @@ class DualIterate {
       const Span<const T> gradient = state.gradient(at);
       const Index users = at.block.user_count();
       for (Index k = 0; k < users; ++k) lane.residual += std::abs(state.multipliers[k] * gradient[k]);
-      for (Index j = 0; j < at.block.own_limits; ++j) lane.residual += limit_residual(problem, at.block.first_own_limit + j, gradient[users + j], 1);
+      for (Index j = 0; j < at.block.own_limits; ++j)
+        lane.residual += limit_residual(problem, at.block.first_own_limit + j, gradient[users + j], 1);
       add_multiple(lane.vector, T(1), Span(gradient.data() + own_count(at.block), layout.shared_limits));
       lane.gap += state.gap();
       lane.demand += dot(at.block.noise, state.multipliers);
@@ -136,7 +138,8 @@ class DualIterate {
 
  private:
   [[nodiscard]] T limit_residual(const Problem<T>& problem, Index j, T load, T supply) const {
-    return point.prices[j] * std::abs(load + slacks[j] - problem.limits[j].bound * (problem.limits[j].is_supply ? supply : 1));
+    return point.prices[j] *
+           std::abs(load + slacks[j] - problem.limits[j].bound * (problem.limits[j].is_supply ? supply : 1));
   }
 };
 

@@ -16,7 +16,8 @@ namespace crbeam::detail {
 template <class T>
 class Slopes {
  public:
-  Slopes(const Block<T>& block, const DualLayout& layout, const Frame<T>& frame) : block_(block), layout_(layout), frame_(frame) {}
+  Slopes(const Block<T>& block, const DualLayout& layout, const BlockFrame<T>& frame)
+      : block_(block), layout_(layout), frame_(frame) {}
 
   [[nodiscard]] Index count() const { return block_.atom_count() + layout_.cases * layout_.combiner_size(); }
 
@@ -27,7 +28,8 @@ class Slopes {
     for (Index t = 0, a = 0; t < layout_.cases; ++t) {
       for (Index i = 0; i < layout_.combiner_size(); ++i, ++a) {
         map.add(own + layout_.shared_limits + a, block_.atom_count() + a, 1);
-        if (layout_.cases > 1) map.add(own + layout_.first_weight() + t, block_.atom_count() + a, point.combiners[a] / 2);
+        if (layout_.cases > 1)
+          map.add(own + layout_.first_weight() + t, block_.atom_count() + a, point.combiners[a] / 2);
       }
     }
   }
@@ -37,7 +39,9 @@ class Slopes {
     const Span<const Complex<T>> all = frame_.all();
     multiply(images, matrix, frame_.lead());
     for_each_atom_column([&](Index atom, Index v) { out[atom] += real_dot(column(all, v), column(images, v)); });
-    for_each_pair([&](Index a, Complex<T> z, Index t, Index f) { out[a] -= 2 * real_product(dot(column(all, f), column(images, t)), z); });
+    for_each_pair([&](Index a, Complex<T> z, Index t, Index f) {
+      out[a] -= 2 * real_product(dot(column(all, f), column(images, t)), z);
+    });
   }
 
   /// out(a) = x^H D_a y, from the amplitudes of x and y on every column of the frame.
@@ -54,18 +58,22 @@ class Slopes {
     const Span<const Complex<T>> all = frame_.all();
     set_zero(partners, frame_.order(), frame_.lead().cols());
     for_each_atom_column([&](Index atom, Index v) { set_multiple(column(partners, v), change[atom], column(all, v)); });
-    for_each_pair([&](Index a, Complex<T> z, Index t, Index f) { add_multiple(column(partners, t), product(-2 * change[a], z), column(all, f)); });
+    for_each_pair([&](Index a, Complex<T> z, Index t, Index f) {
+      add_multiple(column(partners, t), product(-2 * change[a], z), column(all, f));
+    });
     multiply_adjoint(total, frame_.lead(), partners);
-    make_hermitian<T>(total);
+    add_adjoint<Complex<T>>(total, T(0.5));
   }
 
   /// The second-order change of B, for changes of the atoms' prices and of pi Y.
-  void write_bend(Buffer<Complex<T>>& bend, const T* atom_changes, const T* combiner_changes, const SharedPoint<T>& point, DualScratch<T>& scratch) const {
+  void write_bend(Buffer<Complex<T>>& bend, const T* atom_changes, const T* combiner_changes,
+                  const SharedPoint<T>& point, DualScratch<T>& scratch) const {
     set_zero(bend, frame_.order(), frame_.order());
     for (Index t = 0; t < layout_.cases; ++t) {
       const Derivatives<T>& model = block_.cases[t];
       const Span<Complex<T>> moved = scratch.first.resize(frame_.order(), model.rx.rows() * layout_.interests);
-      combine_derivatives<T>(moved, model, columns(frame_.all(), frame_.case_columns(t).tx, model.tx.cols()), layout_.combiner(combiner_changes, t), scratch.second);
+      combine_derivatives<T>(moved, model, columns(frame_.all(), frame_.case_columns(t).tx, model.tx.cols()),
+                             layout_.combiner(combiner_changes, t), scratch.second);
       add_product<Complex<T>>(bend, -1 / point.case_weights[t], moved, moved, Adjoint::right);
     }
     if (!frame_.has_cells()) return;
@@ -97,9 +105,10 @@ class Slopes {
     }
   }
 
-  /// Adds the block's Fisher matrix under a whitened covariance, times `factor`, to each diagonal block of a case's Y in
-  /// the lower triangle of the shared system.
-  void add_information(Span<T> shared, Index case_index, T factor, View<Complex<T>> covariance, DualScratch<T>& scratch) const {
+  /// Adds the block's Fisher matrix under a whitened covariance, times `factor`, to each diagonal block of a case's Y
+  /// in the lower triangle of the shared system.
+  void add_information(Span<T> shared, Index case_index, T factor, View<Complex<T>> covariance,
+                       DualScratch<T>& scratch) const {
     const Derivatives<T>& model = block_.cases[case_index];
     const auto& where = frame_.case_columns(case_index);
     const Span<const Complex<T>> tx = columns(frame_.all(), where.tx, model.tx.cols());
@@ -108,8 +117,10 @@ class Slopes {
     for (const auto& row : model.terms) {
       for (const auto& col : model.terms) {
         if (col.parameter > row.parameter) break;
-        const T entry = factor * real_product(product(col.factor, where.rx_gram(row.rx, col.rx)), product(row.factor, scratch.second(row.tx, col.tx)));
-        for (Index c = 0, first = layout_.first_of_combiner(case_index); c < layout_.interests; ++c, first += layout_.parameters) {
+        const T entry = factor * real_product(product(col.factor, where.rx_gram(row.rx, col.rx)),
+                                              product(row.factor, scratch.second(row.tx, col.tx)));
+        for (Index c = 0, first = layout_.first_of_combiner(case_index); c < layout_.interests;
+             ++c, first += layout_.parameters) {
           shared(first + row.parameter, first + col.parameter) += entry;
         }
       }
@@ -136,16 +147,20 @@ class Slopes {
       for (const auto& term : block_.cases[t].terms) {
         const Index first = first_slope(t) + term.parameter;
         for (Index c = 0; c < interests; ++c) {
-          visit(first + c * layout_.parameters, term.factor, where.tx + term.tx, where.combined + term.rx * interests + c);
+          visit(first + c * layout_.parameters, term.factor, where.tx + term.tx,
+                where.combined + term.rx * interests + c);
         }
       }
     }
   }
 
-  [[nodiscard]] Index first_slope(Index case_index) const { return block_.atom_count() + case_index * layout_.combiner_size(); }
+  [[nodiscard]] Index first_slope(Index case_index) const {
+    return block_.atom_count() + case_index * layout_.combiner_size();
+  }
 
   /// Between the terms of two cases, or each pair of one case's once. Four products of Gram entries make up each.
-  void add_combiner_products(Span<T> hessian, Index row_case, Index col_case, View<Complex<T>> P, View<Complex<T>> Q) const {
+  void add_combiner_products(Span<T> hessian, Index row_case, Index col_case, View<Complex<T>> P,
+                             View<Complex<T>> Q) const {
     const Index interests = layout_.interests;
     const Index stride = layout_.parameters;
     const auto& rows = block_.cases[row_case].terms;
@@ -165,7 +180,8 @@ class Slopes {
           const Complex<T> of_pf = product(crossed, Q(t1, t2)), of_qf = product(crossed, P(t1, t2));
           const Complex<T>*pt = &P(f1, t2), *qt = &Q(f1, t2), *pf = &P(f1, f2), *qf = &Q(f1, f2);
           for (Index c = 0; c < interests; ++c) {
-            out[rows[i].parameter + c * stride] += real_product(pt[c], of_pt) + real_product(qt[c], of_qt) + real_product(pf[c], of_pf) + real_product(qf[c], of_qf);
+            out[rows[i].parameter + c * stride] += real_product(pt[c], of_pt) + real_product(qt[c], of_qt) +
+                                                   real_product(pf[c], of_pf) + real_product(qf[c], of_qf);
           }
         }
       }
@@ -174,7 +190,7 @@ class Slopes {
 
   const Block<T>& block_;
   const DualLayout& layout_;
-  const Frame<T>& frame_;
+  const BlockFrame<T>& frame_;
 };
 
 }  // namespace crbeam::detail

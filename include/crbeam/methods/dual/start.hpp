@@ -32,7 +32,8 @@ class DualStart {
   bool cold(const Problem<T>& problem, Goal goal, LeastPower<T>& least_power, DualIterate<T>& at) {
     at.shape(problem, goal);
     const bool is_supply = goal == Goal::supply;
-    const T spare = is_supply ? plain_need(problem, least_power, weights_) : std::max(1 - least_power.power(), least_spare);
+    const T spare =
+        is_supply ? plain_need(problem, least_power, weights_) : std::max(1 - least_power.power(), least_spare);
     // Near the least power the optimal price grows as one over the root of what is spare.
     const T room = is_supply ? 1 : std::sqrt(spare);
     least_power.write_beams(beams_, problem);
@@ -41,7 +42,8 @@ class DualStart {
       const Block<T>& block = problem.blocks[s];
       BlockNewton<T>& state = at.blocks[s];
       state.frame.attach(block, at.layout, least_power.block(s).multipliers(), at.lanes[0].scratch);
-      set_multiple(state.multipliers.resize(block.user_count()), 1 - user_margin * room, least_power.block(s).multipliers());
+      set_multiple(state.multipliers.resize(block.user_count()), 1 - user_margin * room,
+                   least_power.block(s).multipliers());
       directions += static_cast<T>(state.frame.order());
     }
     T barrier = probing_share * spare / directions;
@@ -53,7 +55,8 @@ class DualStart {
     return true;
   }
 
-  /// The last solution, moved inside the new cones by ever larger steps until it lies there. No price depends on a basis.
+  /// The last solution, moved inside the new cones by ever larger steps until it lies there. No price depends on a
+  /// basis.
   bool warm(const Problem<T>& problem, DualIterate<T>& at) {
     if (!has_same_shape(problem, at)) return false;
     for (Index s = 0; s < problem.block_count(); ++s) {
@@ -98,7 +101,8 @@ class DualStart {
     set_zero(prices, problem.limit_count());
     for (const Block<T>& block : problem.blocks) {
       for (const Term<T>& term : block.terms) {
-        if (&block == problem.blocks.data() || problem.limits[term.limit].block != every_block) weights_[term.limit] += std::abs(term.weight);
+        if (&block == problem.blocks.data() || problem.limits[term.limit].block != every_block)
+          weights_[term.limit] += std::abs(term.weight);
         if (problem.is_part_of_total(term.limit)) prices[term.limit] = 1 / term.weight;
       }
     }
@@ -108,7 +112,8 @@ class DualStart {
       const Limit<T>& limit = problem.limits[j];
       if (j == 0) prices[j] = 1;
       if (prices[j] == 0) prices[j] = limit.is_supply ? 1 / std::max(count, weights_[j]) / 2 : side_price;
-      if (limit.bound < 0 && weights_[j] > 0) prices[j] = std::min(side_price, floor_share * room / (count * weights_[j]));
+      if (limit.bound < 0 && weights_[j] > 0)
+        prices[j] = std::min(side_price, floor_share * room / (count * weights_[j]));
       supply += limit.is_supply ? prices[j] : 0;
     }
     if (at.layout.goal == Goal::supply) {
@@ -131,7 +136,8 @@ class DualStart {
       const Buffer<Complex<T>>& beams = beams_[&block - problem.blocks.data()].columns;
       state.signals.resize(block.user_count());
       for (Index k = 0; k < block.user_count(); ++k) {
-        state.signals[k] = abs2(dot(column(block.probes, k), column(beams, k))) + barrier * std::max(block.min_sinr(k) / state.level(k), least_centrality / state.margin(k));
+        state.signals[k] = abs2(dot(column(block.probes, k), column(beams, k))) +
+                           barrier * std::max(block.min_sinr(k) / state.level(k), least_centrality / state.margin(k));
       }
       return true;
     });
@@ -147,7 +153,8 @@ class DualStart {
       Evaluation<T>::write_combiner(problem, information, layout.combiner(at.point.combiners.data(), t));
     }
     T top = 0;
-    for (Index s = 0; s < problem.block_count(); ++s) top = std::max(top, steepest_slope(problem.blocks[s], at, at.blocks[s].frame));
+    for (Index s = 0; s < problem.block_count(); ++s)
+      top = std::max(top, steepest_slope(problem.blocks[s], at, at.blocks[s].frame));
     if (top > 0) scale(at.point.combiners, std::sqrt(objective_share * room / top));
     for (int tries = 0; !is_inside(problem, at); ++tries) {
       if (tries == max_tries) return false;
@@ -160,7 +167,8 @@ class DualStart {
       offset += at.point.case_weights[t] * linear_offset<T>(problem, layout.combiner(at.point.combiners.data(), t));
       cost += at.point.case_weights[t] * prior_offset<T>(problem, layout.combiner(at.point.combiners.data(), t));
     }
-    for (Index j = 0; j < problem.limit_count(); ++j) cost += at.point.prices[j] * std::max(problem.limits[j].bound, T(0));
+    for (Index j = 0; j < problem.limit_count(); ++j)
+      cost += at.point.prices[j] * std::max(problem.limits[j].bound, T(0));
     for (Index s = 0; s < problem.block_count(); ++s) cost -= dot(problem.blocks[s].noise, at.blocks[s].multipliers);
     const T size = offset / (2 * cost);
     scale(at.point.combiners, size);
@@ -173,12 +181,13 @@ class DualStart {
   }
 
   /// About the largest eigenvalue of F in a block's frame: tr F^3 / tr F^2, which is a little below it.
-  T steepest_slope(const Block<T>& block, DualIterate<T>& at, const Frame<T>& frame) {
+  T steepest_slope(const Block<T>& block, DualIterate<T>& at, const BlockFrame<T>& frame) {
     DualScratch<T>& scratch = at.lanes[0].scratch;
     // F is minus the bend of a step from Y = 0 to pi Y.
     set_multiple(weights_.resize(at.point.combiners.size()), at.point.case_weights[0], at.point.combiners);
     set_zero(scratch.atoms, block.atom_count());
-    Slopes<T>(block, at.layout, frame).write_bend(scratch.third, scratch.atoms.data(), weights_.data(), at.point, scratch);
+    Slopes<T>(block, at.layout, frame)
+        .write_bend(scratch.third, scratch.atoms.data(), weights_.data(), at.point, scratch);
     const T size = norm(scratch.third);
     if (!(size > 0)) return 0;
     scale(scratch.third, -1 / size);
@@ -190,10 +199,13 @@ class DualStart {
   T push_inside(const Problem<T>& problem, DualIterate<T>& at, T push) const {
     const T barrier = push * at.value / at.degree;
     const auto lifted = [&](T price, T slack) { return std::max(price, barrier / std::max(slack, std::sqrt(push))); };
-    for (Index j = at.layout.first_limit(); j < problem.limit_count(); ++j) at.point.prices[j] = lifted(old_.prices[j], at.slacks[j]);
+    for (Index j = at.layout.first_limit(); j < problem.limit_count(); ++j)
+      at.point.prices[j] = lifted(old_.prices[j], at.slacks[j]);
     if (!at.layout.leaves_total_out) at.point.prices[0] += push * at.value;
     for (const Term<T>& term : problem.blocks[0].terms) {
-      if (problem.is_part_of_total(term.limit)) at.point.prices[term.limit] = lifted(old_.prices[term.limit], at.slacks[term.limit]) + push * at.value / term.weight;
+      if (problem.is_part_of_total(term.limit))
+        at.point.prices[term.limit] =
+            lifted(old_.prices[term.limit], at.slacks[term.limit]) + push * at.value / term.weight;
     }
     for (Index t = 0; t < at.layout.weight_count(); ++t) {
       at.point.case_weights[t] = lifted(old_.case_weights[t] * at.value, at.case_slacks[t] / at.value);
@@ -211,7 +223,9 @@ class DualStart {
   }
 
   static bool is_inside(const Problem<T>& problem, DualIterate<T>& at) {
-    return at.for_each_block(problem, at.point, [](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>&) { return state.try_point(context, 0); });
+    return at.for_each_block(problem, at.point, [](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>&) {
+      return state.try_point(context, 0);
+    });
   }
 
   static void accept(const Problem<T>& problem, DualIterate<T>& at, T barrier) {
