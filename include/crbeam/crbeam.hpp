@@ -17,6 +17,7 @@
 #include <crbeam/model/steering.hpp>
 #include <crbeam/model/worst_case.hpp>
 #include <crbeam/sdp/solve.hpp>
+#include <crbeam/simulation/carrier_channels.hpp>
 #include <crbeam/simulation/channels.hpp>
 #include <crbeam/simulation/estimators.hpp>
 #include <crbeam/simulation/signals.hpp>

@@ -51,6 +51,23 @@ TEST_CASE("the grid sets no floor on the error of the angle") {
   }
 }
 
+TEST_CASE("a reciprocal radar's echo is b a^T X, and its estimators know it") {
+  Random random(17);
+  Radar<double> radar = paper_radar(1e-30);
+  radar.reciprocal = true;
+  const PointTarget<double> target{0.3, {1, 2}};
+  const ComplexMatrix<double> frame = frame_of(random.complex_normal(16, 16), random);
+  const ComplexMatrix<double> heard = echo(radar, target, frame, random);
+  const ComplexVector<double> a = steering(radar.tx, 0.3);
+  Complex<double> sent = 0;
+  for (Index i = 0; i < 16; ++i) sent += a(i) * frame(i, 0);
+  CHECK(std::abs(heard(0, 0) - target.reflection * steering(radar.rx, 0.3)(0) * sent) < 1e-11);
+  const PointTarget<double> estimate = estimate_point(radar, frame, heard);
+  CHECK(std::abs(estimate.angle - 0.3) < 2e-8);
+  CHECK(std::abs(estimate.reflection - target.reflection) < 1e-5);
+  CHECK(std::abs(music_angles(radar, estimate_response(radar, frame, heard), 1).at(0) - 0.3) < 1e-8);
+}
+
 TEST_CASE("a search stays between its angles") {
   Random random(10);
   const Radar<double> radar = paper_radar(1e-9);

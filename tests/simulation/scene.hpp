@@ -2,6 +2,7 @@
 #pragma once
 
 #include <crbeam/core/units.hpp>
+#include <crbeam/simulation/carrier_channels.hpp>
 #include <crbeam/simulation/channels.hpp>
 #include <crbeam/simulation/estimators.hpp>
 #include <crbeam/simulation/signals.hpp>
@@ -20,6 +21,13 @@ Radar<T> paper_radar(double noise_power = 1e-3) {
 
 inline Downlink<double> paper_link(Index users, double sinr_db, Random& random) {
   return {rayleigh_channel(users, 16, random), from_db(sinr_db), 1e-3, 1, {}};
+}
+
+/// Two stations that transmit and listen, at 3 GHz, where a wavelength is about 0.1 m.
+inline Network<double> small_network() {
+  const std::vector<Station<double>> stations{{Array<double>::ula(3).facing(0.7), {0, 0, 0}},
+                                              {Array<double>::ula(2).facing(2.2), {100, 0, 0}}};
+  return {stations, stations, 5, 1e-5, 3e9};
 }
 
 inline ComplexMatrix<double> frame_of(const ComplexMatrix<double>& beams, Random& random) {

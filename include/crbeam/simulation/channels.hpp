@@ -3,8 +3,10 @@
 
 #include <crbeam/core/error.hpp>
 #include <crbeam/core/types.hpp>
+#include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/model/array.hpp>
 #include <crbeam/model/limits.hpp>
+#include <crbeam/model/scenario.hpp>
 #include <crbeam/model/steering.hpp>
 #include <crbeam/model/validate.hpp>
 #include <crbeam/simulation/random.hpp>
@@ -28,6 +30,13 @@ std::vector<Location<T>> random_locations(Index users, Index antennas, Random& r
   std::vector<Location<T>> locations;
   for (Index k = 0; k < users; ++k) locations.emplace_back(pi<T> * static_cast<T>(random.uniform(-0.5, 0.5)));
   return locations;
+}
+
+/// From the paper's convention, in which a direction receives a^H x, to the radar's.
+template <class T>
+ComplexMatrix<T> in_convention_of(const Radar<T>& radar, ComplexMatrix<T> channel) {
+  if (radar.reciprocal) conjugate_all<T>(channel);
+  return channel;
 }
 
 }  // namespace detail
@@ -82,7 +91,21 @@ ComplexMatrix<T> rician_channel(const detail::Given<std::vector<Location<T>>>& l
   return channel;
 }
 
-// These two take only integers, so that an angle cannot pass for a number of users.
+/// The same two from a radar's transmit array, so that a user at a target's place hears what that target gets: its row
+/// is a^T if the radar is reciprocal. Only `tx` and `reciprocal` are read.
+template <class T>
+ComplexMatrix<T> line_of_sight_channel(const detail::Given<std::vector<Location<T>>>& locations, const Radar<T>& radar,
+                                       Random& random) {
+  return detail::in_convention_of(radar, line_of_sight_channel(locations, radar.tx, random));
+}
+
+template <class T>
+ComplexMatrix<T> rician_channel(const detail::Given<std::vector<Location<T>>>& locations, const Radar<T>& radar,
+                                detail::Given<T> k_factor, Random& random) {
+  return detail::in_convention_of(radar, rician_channel(locations, radar.tx, k_factor, random));
+}
+
+// These take only integers, so that an angle cannot pass for a number of users.
 
 /// `line_of_sight_channel` for far users at angles drawn uniformly from -90 to 90 degrees.
 template <class T, class Count, std::enable_if_t<std::is_integral_v<Count>, int> = 0>
@@ -94,6 +117,17 @@ ComplexMatrix<T> line_of_sight_channel(Count users, const Array<T>& array, Rando
 template <class T, class Count, std::enable_if_t<std::is_integral_v<Count>, int> = 0>
 ComplexMatrix<T> rician_channel(Count users, const Array<T>& array, detail::Given<T> k_factor, Random& random) {
   return rician_channel(detail::random_locations<T>(users, array.size(), random), array, k_factor, random);
+}
+
+/// The same two from a radar's transmit array.
+template <class T, class Count, std::enable_if_t<std::is_integral_v<Count>, int> = 0>
+ComplexMatrix<T> line_of_sight_channel(Count users, const Radar<T>& radar, Random& random) {
+  return detail::in_convention_of(radar, line_of_sight_channel(users, radar.tx, random));
+}
+
+template <class T, class Count, std::enable_if_t<std::is_integral_v<Count>, int> = 0>
+ComplexMatrix<T> rician_channel(Count users, const Radar<T>& radar, detail::Given<T> k_factor, Random& random) {
+  return detail::in_convention_of(radar, rician_channel(users, radar.tx, k_factor, random));
 }
 
 }  // namespace crbeam

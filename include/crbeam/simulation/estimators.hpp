@@ -29,7 +29,7 @@ class PointEstimator {
     tx_.resize(radar.tx.size(), grid_.size());
     rx_.resize(radar.rx.size(), grid_.size());
     for (Index i = 0; i < grid_.size(); ++i) {
-      detail::copy_into(detail::column(tx_, i), steering(radar.tx, grid_.angle(i)));
+      detail::copy_into(detail::column(tx_, i), transmit_direction(grid_.angle(i)));
       detail::copy_into(detail::column(rx_, i), steering(radar.rx, grid_.angle(i)));
     }
     energies_ = echo_energies(tx_);
@@ -40,7 +40,7 @@ class PointEstimator {
     detail::require_matrix(echo, "echo", radar_.rx.size(), radar_.frame_length, "Nr x L");
     const ComplexMatrix<T> matched = detail::times_adjoint(echo, frame_);
     const auto fit_at = [&](T angle) {
-      const ComplexMatrix<T> a = detail::copy_of(steering(radar_.tx, angle));
+      const ComplexMatrix<T> a = transmit_direction(angle);
       return Fit{correlations(matched, steering(radar_.rx, angle), a)(0), echo_energies(a)(0)};
     };
     const ComplexVector<T> on_grid = correlations(matched, rx_, tx_);
@@ -74,6 +74,13 @@ class PointEstimator {
     const double aperture = detail::aperture(radar.tx) + detail::aperture(radar.rx);
     detail::require(aperture > 0, "neither array has an aperture; the echo holds no information on the angle");
     return 1 / (4 * aperture + 4);
+  }
+
+  /// The column a of which that angle receives a^H x: the steering vector, or a reciprocal radar's conjugate.
+  [[nodiscard]] ComplexMatrix<T> transmit_direction(T angle) const {
+    ComplexMatrix<T> a = detail::copy_of(steering(radar_.tx, angle));
+    if (radar_.reciprocal) detail::conjugate_all<T>(a);
+    return a;
   }
 
   /// b^H Y X^H a for each pair of columns.

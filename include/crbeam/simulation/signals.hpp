@@ -10,6 +10,7 @@
 #include <crbeam/simulation/random.hpp>
 
 #include <cmath>
+#include <optional>
 #include <vector>
 
 namespace crbeam {
@@ -113,14 +114,16 @@ Vector<T> measure_sinr(const Eigen::MatrixBase<Derived>& any_received, const det
   return ratios;
 }
 
-/// The Nr x Nt response of an extended target made of point scatterers: the sum of theirs. Throws InvalidInput for a
-/// bad radar or scatterer.
+/// The Nr x Nt response of an extended target made of point scatterers: the sum of theirs, on the carrier at
+/// `frequency` hertz if one is given. Throws InvalidInput for a bad radar, scatterer or frequency.
 template <class T>
-ComplexMatrix<T> response(const Radar<T>& radar, const std::vector<PointTarget<T>>& scatterers) {
+ComplexMatrix<T> response(const Radar<T>& radar, const std::vector<PointTarget<T>>& scatterers,
+                          detail::Given<std::optional<T>> frequency = std::nullopt) {
   detail::validate(radar);
   ComplexMatrix<T> sum;
   detail::set_zero(sum, radar.rx.size(), radar.tx.size());
-  for (const PointTarget<T>& scatterer : scatterers) detail::add_multiple(sum, T(1), response(radar, scatterer));
+  for (const PointTarget<T>& scatterer : scatterers)
+    detail::add_multiple(sum, T(1), response(radar, scatterer, frequency));
   return sum;
 }
 
@@ -148,6 +151,21 @@ template <class T>
 ComplexMatrix<T> echo(const Radar<T>& radar, const std::vector<PointTarget<T>>& targets,
                       const detail::Given<ComplexMatrix<T>>& frame, Random& random) {
   return echo(radar, response(radar, targets), frame, random);
+}
+
+/// The echo in all of a network's receivers, station by station, from the `response` of its scatterers on one carrier.
+/// Throws InvalidInput for bad fields or sizes.
+template <class T>
+ComplexMatrix<T> echo(const Network<T>& network, const detail::Given<ComplexMatrix<T>>& target_response,
+                      const detail::Given<ComplexMatrix<T>>& frame, Random& random) {
+  detail::validate(network);
+  const Index antennas = detail::element_count(network.transmitters);
+  detail::require_matrix(frame, "frame", antennas, network.frame_length, "Nt x L");
+  detail::require_matrix(target_response, "target_response", detail::element_count(network.receivers), antennas,
+                         "Nr x Nt");
+  ComplexMatrix<T> heard = detail::times(target_response, frame);
+  detail::add_noise<T>(heard, network.noise_power, random);
+  return heard;
 }
 
 }  // namespace crbeam
