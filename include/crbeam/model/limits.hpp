@@ -28,6 +28,10 @@ inline constexpr Index max_sector_points = 181;
 /// Constraints of a relaxation, and complex entries in all of its covariances together.
 inline constexpr Index max_relaxation_rows = 10'000;
 inline constexpr Index max_relaxation_entries = 4'500'000;
+/// With channel errors: the dimensions that one carrier's users, limits and targets span, which are all Nt with antenna
+/// or station limits; and the real numbers that the method holds, about 3 n^4 for each carrier of n dimensions.
+inline constexpr Index max_robust_dimension = 64;
+inline constexpr Index max_robust_entries = 160'000'000;
 /// Columns of Options::gain_directions.
 inline constexpr Index max_gain_directions = 1024;
 

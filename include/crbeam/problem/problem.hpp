@@ -7,6 +7,7 @@
 #include <crbeam/model/derivatives.hpp>
 #include <crbeam/problem/angle_information.hpp>
 
+#include <cmath>
 #include <limits>
 #include <vector>
 
@@ -92,6 +93,11 @@ struct Block {
   [[nodiscard]] Index atom_count() const { return probe_count() + cell_count(); }
   [[nodiscard]] Span<const Complex<T>> users() const { return columns(probes, 0, user_count()); }
 
+  /// False if the user's channel is zero, or its error can make it so.
+  [[nodiscard]] bool is_reachable(Index user) const {
+    return std::isfinite(noise(user)) && (radius.size() == 0 || radius(user) < 1);
+  }
+
   /// c_k = 1 + 1 / Gamma_k
   [[nodiscard]] T signal_weight(Index user) const { return 1 + 1 / min_sinr(user); }
 };
@@ -173,6 +179,8 @@ struct BlockDual {
   /// The plane under an extended target's objective.
   ComplexMatrix<T> root;
   T root_outside = 0;
+  /// Per user, or empty: n x any number, as DualPoint::channel_errors but relative to the unit g.
+  std::vector<ComplexMatrix<T>> errors;
 };
 
 /// A dual point of a problem, up to a scale. See DualPoint.
@@ -188,7 +196,10 @@ struct ReducedDual {
   /// Gives the multipliers the problem's sizes, and zeros. The plane stays as it is.
   void clear_multipliers(const Problem<T>& problem) {
     blocks.resize(problem.blocks.size());
-    for (Index s = 0; s < problem.block_count(); ++s) set_constant(blocks[s].sinr, problem.blocks[s].user_count(), 0);
+    for (Index s = 0; s < problem.block_count(); ++s) {
+      set_constant(blocks[s].sinr, problem.blocks[s].user_count(), 0);
+      blocks[s].errors.clear();
+    }
     set_constant(prices, problem.limit_count(), 0);
   }
 };

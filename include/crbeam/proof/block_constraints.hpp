@@ -6,6 +6,7 @@
 #include <crbeam/problem/evaluation.hpp>
 #include <crbeam/problem/problem.hpp>
 #include <crbeam/problem/unknowns.hpp>
+#include <crbeam/proof/worst_probes.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -14,7 +15,8 @@
 namespace crbeam::detail {
 
 /// A user's constraint counts as a load too: interference - signal / min_sinr <= -noise. Half the gradient of a probe's
-/// load is the probe times a row of amplitudes, and that of a cell's is its rows of the beams.
+/// load is the probe times a row of amplitudes, and that of a cell's is its rows of the beams. With channel errors
+/// a user's probe is its worst channel for the beams.
 template <class T>
 class BlockConstraints {
  public:
@@ -23,6 +25,7 @@ class BlockConstraints {
     Buffer<Complex<T>> probe_products, row_products, mixed, whitened;
     Buffer<T> powers, atom_gram, half;
     UnknownMap<T> map;
+    typename WorstProbes<T>::Scratch worst;
   };
 
   /// Per user: the room left, and the size that it counts against.
@@ -30,8 +33,11 @@ class BlockConstraints {
 
   /// Adds the block's loads to the limits', and returns the users' largest relative violation. Lifting the beams to the
   /// antennas rounds them by `rounding`, which a deep null feels; the aim lies twice that far inside.
-  T measure(const Block<T>& block, View<Complex<T>> beams, T rounding, T* loads, T* roundings, Scratch& scratch) {
-    adjoint_multiply(rows_, block.probes, beams);
+  T measure(const Block<T>& block, const BlockBeams<T>& all, T rounding, T* loads, T* roundings, Scratch& scratch) {
+    const Span<const Complex<T>> beams = all.columns;
+    const bool has_errors = block.radius.size() > 0;
+    if (has_errors) worst_.find(block, beams, all.outside_power, scratch.worst);
+    adjoint_multiply(rows_, probes_of(block), beams);
     const T amplitude = norm(beams);
     const auto blur = [&](T heard) { return rounding * (heard * amplitude + 2 * rounding * amplitude * amplitude); };
     signals_.resize(block.user_count());
@@ -47,11 +53,12 @@ class BlockConstraints {
     slacks.resize(block.user_count());
     levels.resize(block.user_count());
     for (Index k = 0; k < block.user_count(); ++k) {
-      const T interference = scratch.powers[k];
+      const T interference = scratch.powers[k] + (has_errors ? worst_.leak(k) : 0);
       const T error = blur(std::sqrt(interference) + std::sqrt(abs2(signals_[k])) / block.min_sinr(k));
       levels[k] = interference + block.noise(k);
       slacks[k] = abs2(signals_[k]) / block.min_sinr(k) - levels[k] - 2 * error;
       violation = std::max(violation, (-slacks[k] - error) / levels[k]);
+      if (has_errors && slacks[k] < 0) slacks[k] -= std::min(-slacks[k], most_overshoot * levels[k]);
       rows_(k, k) = -signals_[k] / block.min_sinr(k);
     }
     return all_finite(slacks) ? violation : infinity<T>;
@@ -62,9 +69,8 @@ class BlockConstraints {
                   Scratch& scratch) {
     const Index probes = block.probe_count();
     choose_metric(block, squared_norm(beams), scratch);
-    const Span<const Complex<T>> whitened =
-        is_steep_ ? View<Complex<T>>(scratch.whitened) : View<Complex<T>>(block.probes);
-    const Span<const Complex<T>> solved = is_steep_ ? View<Complex<T>>(solved_) : View<Complex<T>>(block.probes);
+    const Span<const Complex<T>> whitened = is_steep_ ? View<Complex<T>>(scratch.whitened) : probes_of(block);
+    const Span<const Complex<T>> solved = is_steep_ ? View<Complex<T>>(solved_) : probes_of(block);
     adjoint_multiply(scratch.probe_products, whitened, whitened);
     multiply_adjoint(scratch.row_products, rows_, rows_);
     multiply_adjoint(scratch.mixed, beams, rows_);
@@ -100,13 +106,20 @@ class BlockConstraints {
     }
     if (is_steep_) solve_metric(scratch.mixed);
     add_multiple(beams, T(-1), scratch.mixed);
-    add_product<Complex<T>>(beams, -1, is_steep_ ? View<Complex<T>>(solved_) : View<Complex<T>>(block.probes), rows_,
+    add_product<Complex<T>>(beams, -1, is_steep_ ? View<Complex<T>>(solved_) : probes_of(block), rows_,
                             Adjoint::neither);
   }
 
  private:
   /// A null this far below the power bends too sharply for steps of least Euclidean norm.
   static constexpr T steep_null = T(1e-10);
+  /// Several channels can be equally bad, and steps that aim at the boundary for one at a time never arrive. So they
+  /// aim as far inside as they are outside, but no further than this share of the level.
+  static constexpr T most_overshoot = T(1e-3);
+
+  [[nodiscard]] Span<const Complex<T>> probes_of(const Block<T>& block) const {
+    return block.radius.size() > 0 ? worst_.probes() : View<Complex<T>>(block.probes);
+  }
 
   /// Beside such a null the metric is M = I + sum of u u^H power / level, over the users and the caps. In it, a step of
   /// relative length t changes no constraint by more than t^2 at second order.
@@ -117,13 +130,14 @@ class BlockConstraints {
     for (const Term<T>& term : block.terms) {
       if (term.atom < block.probe_count() && term.weight > 0) weights[term.atom] += power * term.weight;
     }
-    is_steep_ = largest(weights) * steep_null > 1;
+    // In this metric, too, a step for one worst channel harms the others least.
+    is_steep_ = largest(weights) * steep_null > 1 || block.radius.size() > 0;
     if (!is_steep_) return;
-    weighted_outer(metric_, block.probes, weights.data(), scratch.whitened);
+    weighted_outer(metric_, probes_of(block), weights.data(), scratch.whitened);
     for (Index i = 0; i < block.dimension(); ++i) metric_(i, i) += 1;
     is_steep_ = factor_in_place<Complex<T>>(metric_);
     if (!is_steep_) return;
-    assign(scratch.whitened, block.probes);
+    assign(scratch.whitened, probes_of(block));
     solve_lower<Complex<T>>(metric_, scratch.whitened);
     solved_ = scratch.whitened;
     solve_lower_adjoint<Complex<T>>(metric_, solved_);
@@ -143,6 +157,7 @@ class BlockConstraints {
   }
 
   Buffer<Complex<T>> rows_, signals_;
+  WorstProbes<T> worst_;
   bool is_steep_ = false;
   /// M's Cholesky factor, and M^-1 probes.
   Buffer<Complex<T>> metric_, solved_;

@@ -6,6 +6,7 @@
 #include <crbeam/linalg/hermitian_eigen.hpp>
 #include <crbeam/problem/plane.hpp>
 #include <crbeam/problem/problem.hpp>
+#include <crbeam/proof/error_moments.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -77,6 +78,7 @@ class Certificate {
     for (Index s = 0; s < problem.block_count(); ++s) {
       const Block<T>& block = problem.blocks[s];
       for (T& multiplier : entries(dual.blocks[s].sinr)) multiplier = std::max(multiplier, T(0));
+      if (!dual.blocks[s].errors.empty()) ErrorMoments<T>::confine(dual.blocks[s], block, problem.rounding);
       const Span<const Complex<T>> slope =
           has_plane ? plane_.factor(problem, s, dual) : View<Complex<T>>(nullptr, block.dimension(), 0);
       // A higher price keeps the blocks before this one feasible.
@@ -93,6 +95,7 @@ class Certificate {
   /// How far the total power's price must rise for one block, where F = slope * slope^H.
   T find_rise(const Block<T>& block, const ReducedDual<T>& dual, const BlockDual<T>& own, View<Complex<T>> slope) {
     write_atom_prices(prices_, block, own.sinr.data(), dual.prices.data());
+    if (!own.errors.empty()) fill(head(prices_, block.user_count()), 0);
     weighted_outer(priced_, block.probes, prices_.data(), scratch_);
     add_product<Complex<T>>(priced_, -1, slope, slope, Adjoint::right);
     if (!all_finite(priced_) || !all_finite(prices_)) return infinity<T>;
@@ -102,7 +105,7 @@ class Certificate {
     // Rounding can swallow a rise, so the least one doubles at every try.
     T least = epsilon<T> * std::max({dual.prices(0), largest(row_prices_), largest(row_losses_)});
     for (int attempt = 0; attempt < max_tries && std::isfinite(rise); ++attempt, least *= 2) {
-      const T missing = shortfall(block, slope, rise, least);
+      const T missing = shortfall(block, own, slope, rise, least);
       if (missing == 0) return rise;
       rise += overshoot * missing + least;
     }
@@ -127,13 +130,14 @@ class Certificate {
   }
 
   /// Zero if B and every B - c_k lambda_k g_k g_k^H are positive definite; else an estimate of the rise that they need.
-  T shortfall(const Block<T>& block, View<Complex<T>> slope, T rise, T least) {
+  T shortfall(const Block<T>& block, const BlockDual<T>& own, View<Complex<T>> slope, T rise, T least) {
     assign(matrix_, priced_);
     for (Index i = 0; i < matrix_.rows(); ++i) {
       // Forming and factoring B errs by a few roundings of its diagonal's terms.
       const T price = row_prices_[i] + rise;
       matrix_(i, i) += price - 2 * epsilon<T> * (std::abs(priced_(i, i).real()) + row_losses_[i] + price);
     }
+    if (!own.errors.empty()) return moments_.shortfall(matrix_, block, own, least);
     if (!cholesky_.compute(matrix_)) {
       eigen_.compute(matrix_);
       return std::max(-eigen_.values()(0), least + std::numeric_limits<T>::min());
@@ -172,6 +176,7 @@ class Certificate {
   }
 
   Plane<T> plane_;
+  ErrorMoments<T> moments_;
   Buffer<T> prices_, row_prices_, row_losses_;
   Buffer<Complex<T>> priced_, scratch_, beams_, amplitudes_;
   ComplexMatrix<T> matrix_;

@@ -62,8 +62,8 @@ class Repair {
     blocks_.resize(problem.blocks.size());
     for (Index s = 0; s < problem.block_count(); ++s) {
       const Block<T>& block = problem.blocks[s];
-      violation = std::max(
-          violation, blocks_[s].measure(block, beams[s].columns, rounding, loads_.data(), roundings_.data(), scratch_));
+      violation = std::max(violation,
+                           blocks_[s].measure(block, beams[s], rounding, loads_.data(), roundings_.data(), scratch_));
       if (block.outside > 0) add_cell_load(block, static_cast<T>(block.outside) * beams[s].outside_power, reserved_);
     }
 
@@ -132,8 +132,9 @@ class Repair {
     for (Index s = 0; s < problem.block_count(); ++s) {
       const Block<T>& block = problem.blocks[s];
       if (block.outside == 0) continue;
+      // Users with channel errors hear this power, so it must not grow.
+      ceilings_[s] = block.radius.size() > 0 ? beams[s].outside_power : infinity<T>;
       if (!(beams[s].outside_power > 0)) beams[s].outside_power = 1;
-      ceilings_[s] = infinity<T>;
       for (const Term<T>& term : block.terms) {
         if (term.atom != block.probe_count() || problem.limits[term.limit].block == every_block) continue;
         ceilings_[s] = std::min(ceilings_[s], room(term.limit) / term.weight / static_cast<T>(block.outside));

@@ -5,6 +5,7 @@
 #include <crbeam/design/options.hpp>
 #include <crbeam/model/limit_list.hpp>
 #include <crbeam/model/scene.hpp>
+#include <crbeam/problem/lift.hpp>
 #include <crbeam/problem/problem.hpp>
 #include <crbeam/problem/sensing.hpp>
 #include <crbeam/proof/last_check.hpp>
@@ -22,6 +23,18 @@ struct Statement {
   const Problem<T>& problem;
 };
 
+/// `own` may be null, for no errors.
+template <class T>
+void lift_errors(DualPoint<T>& point, const Downlink<T>& link, const Block<T>& block, const BlockDual<T>* own) {
+  point.channel_errors.resize(link.channel_error.is_set() ? link.channel.rows() : 0);
+  for (ComplexMatrix<T>& errors : point.channel_errors) errors.resize(link.channel.cols(), 0);
+  for (std::size_t k = 0; own && k < own->errors.size(); ++k) {
+    ComplexMatrix<T>& errors = point.channel_errors[block.served[k]];
+    errors.resize(link.channel.cols(), own->errors[k].cols());
+    lift_vectors<T>(errors, block, own->errors[k], block.user_norms(static_cast<Index>(k)));
+  }
+}
+
 /// `unit` turns a multiplier of the problem into one of the CRB. With zero, `dual` is not read.
 template <class T>
 void lift_multipliers(Design<T>& design, const Statement<T>& statement, const ReducedDual<T>& dual, T unit) {
@@ -32,6 +45,7 @@ void lift_multipliers(Design<T>& design, const Statement<T>& statement, const Re
     const Block<T>& block = problem.blocks[s];
     DualPoint<T>& point = carrier_of(design, s).dual;
     set_constant(point.sinr, statement.scene.carrier(s).channel.rows(), 0);
+    lift_errors(point, statement.scene.carrier(s), block, unit > 0 ? &dual.blocks[s] : nullptr);
     for (Index k = 0; k < block.user_count() && unit > 0; ++k) {
       point.sinr(block.served[k]) =
           unit * dual.blocks[s].sinr(k) / problem.power_unit / block.user_norms(k) / block.user_norms(k);

@@ -49,19 +49,28 @@ class Report {
     design.reason = std::move(reason);
   }
 
-  /// A user whom no antenna reaches is its own proof.
+  /// A user whom no antenna reaches is its own proof, and so is one whose error can cancel its channel.
   static bool write_unreachable_user(Design<T>& design, const Statement<T>& statement) {
     for (Index s = 0; s < statement.problem.block_count(); ++s) {
       const Block<T>& block = statement.problem.blocks[s];
       for (Index k = 0; k < block.user_count(); ++k) {
-        if (std::isfinite(block.noise(k))) continue;
+        if (block.is_reachable(k)) continue;
+        const bool is_cancelled = std::isfinite(block.noise(k));
         clear(design, statement.scene, Status::infeasible,
               concat("row ", block.served[k], " of ", statement.scene.band ? concat("carrier ", s, "'s") : "the",
-                     " channel (counted from 0) is zero or all but zero: nothing reaches that user"));
+                     " channel (counted from 0) is ",
+                     is_cancelled ? "no longer than its channel_error: within that error, nothing reaches that user"
+                                  : "zero or all but zero: nothing reaches that user"));
         design.method = Method::least_power;
         design.min_power = infinity<T>;
         lift_multipliers(design, statement, {}, T(0));
-        carrier_of(design, s).dual.sinr(block.served[k]) = 1;
+        DualPoint<T>& point = carrier_of(design, s).dual;
+        point.sinr(block.served[k]) = 1;
+        if (!is_cancelled) return true;
+        const ComplexMatrix<T>& channel = statement.scene.carrier(s).channel;
+        ComplexMatrix<T>& error = point.channel_errors[block.served[k]];
+        error.resize(channel.cols(), 1);
+        for (Index i = 0; i < channel.cols(); ++i) error(i) = -std::conj(channel(block.served[k], i));
         return true;
       }
     }
@@ -86,6 +95,10 @@ class Report {
       reason = "the iteration or time limit came before any beams met every constraint";
     } else if (incumbent.too_many_streams().exists && !incumbent.best().exists) {
       reason = "beams that meet every constraint were found only with probing; allow it";
+    } else if (statement.problem.has_channel_errors()) {
+      reason =
+          "no beams were found that hold every worst case, and no proof that there are none: with channel errors the "
+          "relaxation can be feasible where beams are not";
     }
     clear(design, statement.scene, allowance.is_spent() ? Status::limit_reached : Status::numerical_failure, reason);
   }
@@ -142,14 +155,22 @@ class Report {
     write_status(design, problem, incumbent, allowance);
   }
 
-  /// A target enters its constraint as signal / Gamma.
+  /// A target enters its constraint as signal / Gamma, with the signal's mean over the dual point's channels.
   static void write_sinr_cost(Design<T>& part, const Downlink<T>& link, T value) {
     set_constant(part.sinr_cost, link.channel.rows(), 0);
     for (Index k = 0; k < link.channel.rows(); ++k) {
       if (!(part.dual.sinr(k) > 0)) continue;
       Complex<T> amplitude = 0;
       for (Index i = 0; i < link.channel.cols(); ++i) amplitude += product(link.channel(k, i), part.user_beams(i, k));
-      part.sinr_cost(k) = part.dual.sinr(k) * abs2(amplitude) / part.sinr(k) / value;
+      T spread = 0;
+      const bool has_errors = link.channel_error.is_set();
+      for (Index j = 0; has_errors && j < part.dual.channel_errors[k].cols(); ++j) {
+        const Complex<T> change = dot(column(part.dual.channel_errors[k], j), column(part.user_beams, k));
+        if (j == 0) amplitude += change;
+        if (j > 0) spread += abs2(change);
+      }
+      part.sinr_cost(k) =
+          part.dual.sinr(k) * (abs2(amplitude) + spread) / (has_errors ? part.worst_sinr(k) : part.sinr(k)) / value;
     }
   }
 
@@ -170,6 +191,9 @@ class Report {
           std::isinf(design.crb)
               ? "so few streams cannot identify the target; allow probing beams"
               : "the users' streams alone were not found to reach the bound; allow probing beams to reach it";
+    } else if (problem.has_channel_errors() && incumbent.dual_bound() > 0) {
+      design.reason =
+          "no beams that hold every worst case were found to reach the bound; with channel errors there may be none";
     } else if (std::isinf(design.crb)) {
       design.reason = "the users leave no power for identifying the target";
     } else {

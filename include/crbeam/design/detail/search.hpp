@@ -12,6 +12,8 @@
 #include <crbeam/methods/least_power/least_power.hpp>
 #include <crbeam/methods/newton_loop.hpp>
 #include <crbeam/methods/one_angle/point_newton.hpp>
+#include <crbeam/methods/robust/robust_method.hpp>
+#include <crbeam/methods/robust/size.hpp>
 #include <crbeam/methods/streams/stream_limit.hpp>
 #include <crbeam/proof/incumbent.hpp>
 
@@ -30,6 +32,7 @@ class Search {
     method_ = options.method;
     dual_newton_.use_threads(options.threads);
     allowance_ = allowance;
+    robust_.forget();
     incumbent_.reset(problem, options.tolerance);
   }
 
@@ -52,8 +55,12 @@ class Search {
       if (std::isinf(least_power.power())) return;
     } else if (!has_budget) {
       least_power.offer_optimum(problem, incumbent_);
-    } else if (!problem.is_blind()) {
+    } else if (!problem.is_blind() && !problem.has_channel_errors()) {
       run_structured(problem);
+    }
+    if (problem.has_channel_errors()) {
+      incumbent_.attribute_to(Method::dual_newton);
+      return robust_.solve(problem, least_power, allowance_, incumbent_);
     }
     // Without beams, or with a proof that there are none, the question is how much power the limits need.
     if (problem.has_side_limits() && !is_settled() && (!has_budget || !incumbent_.has_beams()))
@@ -67,6 +74,7 @@ class Search {
   /// Cuts the beams to the streams allowed, and makes sure that there are some.
   void finish(const Problem<T>& problem, LeastPower<T>& least_power) {
     if (incumbent_.refutation().exists) return forget();
+    if (problem.has_channel_errors()) robust_.tighten(problem, allowance_, incumbent_);
     if (incumbent_.needs_fewer_streams()) meet_stream_limit(problem);
     if (incumbent_.is_optimal() || problem.objective == Objective::power) return;
     least_power.solve(problem);
@@ -98,10 +106,15 @@ class Search {
     require(method != Method::closed_form || (is_plain && problem.blocks[0].user_count() <= 1),
             "options.method is closed_form; that needs one angle or an extended target, one carrier, at most one user, "
             "a known channel, and no limit but the budget");
+    if (!problem.has_channel_errors()) return;
+    require(method == Method::automatic || method == Method::dual_newton, "options.method is ", to_string(method),
+            "; with a channel_error it must be automatic or dual_newton");
+    require_robust_size(problem);
   }
 
   [[nodiscard]] Newton newton_for(const Problem<T>& problem) const {
-    if (!allows(Method::dual_newton) || problem.objective == Objective::power || problem.is_blind())
+    if (!allows(Method::dual_newton) || problem.objective == Objective::power || problem.is_blind() ||
+        problem.has_channel_errors())
       return Newton::none;
     if (problem.objective == Objective::response) return Newton::extended;
     const bool is_papers = problem.is_one_angle && !problem.has_side_limits() && problem.blocks[0].user_count() > 0;
@@ -193,6 +206,7 @@ class Search {
 
   DualNewton<T> dual_newton_;
   ResponseNewton<T> response_newton_;
+  RobustMethod<T> robust_;
 };
 
 }  // namespace crbeam::detail

@@ -1,0 +1,264 @@
+// Designs with channel errors: which relaxations to solve, and what to offer from each.
+#pragma once
+
+#include <crbeam/linalg/buffer.hpp>
+#include <crbeam/linalg/hermitian_eigen.hpp>
+#include <crbeam/methods/allowance.hpp>
+#include <crbeam/methods/least_power/least_power.hpp>
+#include <crbeam/methods/robust/interior_point.hpp>
+#include <crbeam/problem/problem.hpp>
+#include <crbeam/proof/certificate.hpp>
+#include <crbeam/proof/incumbent.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace crbeam::detail {
+
+template <class T>
+class RobustMethod {
+ public:
+  /// Offers the relaxation's bound and beams, or a proof of how much power is needed. `least_power` is that of the
+  /// estimates, and finite.
+  void solve(const Problem<T>& problem, const LeastPower<T>& least_power, Allowance& allowance,
+             Incumbent<T>& incumbent);
+
+  /// After `solve`, where the relaxation's covariances gave no beams that reach its bound: solves it again and again
+  /// with a price on all that the allowed beams cannot send.
+  void tighten(const Problem<T>& problem, Allowance& allowance, Incumbent<T>& incumbent);
+
+  void forget() { has_relaxed_ = false; }
+
+ private:
+  using Scales = typename RobustInteriorPoint<T>::Scales;
+
+  /// A run takes 10 to 40 steps, and one that has not converged by then never does.
+  static constexpr int max_steps = 100;
+  /// Of the tolerance: the error at which an iterate is first offered, and that beyond which steps add nothing.
+  static constexpr T ripe_error = T(0.7), final_error = T(1e-3);
+  /// A start this far below the least supply crawls, and a new one this far above its bound is soon there.
+  static constexpr T restart_factor = 30;
+  /// The first price on what beams cannot send, against that of power, and its rise while covariances keep their rank.
+  static constexpr T first_penalty = T(0.03), penalty_rise = 5, most_penalty = T(1e5);
+  static constexpr int max_rounds = 16;
+  /// A round that gains less than this share of the gap is the last.
+  static constexpr T least_gain = T(0.02);
+
+  /// Steps until the error is this share of the level, or `stops()`. Returns whether the iterate is sound.
+  template <class Stops>
+  bool iterate(const Problem<T>& problem, T accuracy, Allowance& allowance, const Stops& stops) {
+    while (!(method_.error() <= accuracy * method_.level()) && !stops()) {
+      if (allowance.is_spent() || steps_ == max_steps) break;
+      ++steps_;
+      allowance.spend(1);
+      if (!method_.step(problem)) return false;
+    }
+    return true;
+  }
+
+  bool start(const Problem<T>& problem) {
+    steps_ = 0;
+    return method_.start(problem, objective_, tightenings_, scales_);
+  }
+
+  /// Offers ever better iterates until `offer()` is content, or there is no better one.
+  template <class Stops, class Offer>
+  void converge(const Problem<T>& problem, T tolerance, Allowance& allowance, const Stops& stops, const Offer& offer) {
+    for (T accuracy = ripe_error * tolerance;; accuracy = method_.error() / method_.level() / 4) {
+      const bool is_sound = iterate(problem, accuracy, allowance, stops);
+      const bool has_arrived = is_sound && method_.error() <= accuracy * method_.level();
+      if (offer() || !has_arrived || method_.error() < final_error * tolerance * method_.level()) return;
+    }
+  }
+
+  void offer_beams(const Problem<T>& problem, Incumbent<T>& incumbent) {
+    method_.write_beams(relaxed_, problem);
+    has_relaxed_ = std::all_of(relaxed_.begin(), relaxed_.end(), [](const auto& b) { return all_finite(b.columns); });
+    if (!has_relaxed_) return;
+    incumbent.take_faint_columns();
+    incumbent.offer_trimmed(problem, relaxed_, Fit::loose);
+  }
+
+  /// Whether more steps cannot close the gap: the beams lose far more than the iterate has left to gain.
+  [[nodiscard]] bool is_loose(const Incumbent<T>& incumbent) const {
+    const T value = std::min(incumbent.best().value, incumbent.too_many_streams().value);
+    return value - method_.level() > method_.error() / final_error &&
+           incumbent.dual_bound() >= method_.level() * (1 - incumbent.tolerance());
+  }
+
+  void find_optimum(const Problem<T>& problem, Allowance& allowance, Incumbent<T>& incumbent) {
+    objective_ = problem.objective;
+    scales_ = {isotropic_value(problem, incumbent.evaluation()), 1};
+    if (!start(problem)) return;
+    const auto is_refuted = [this] { return method_.cost() < 0; };
+    converge(problem, incumbent.tolerance(), allowance, is_refuted, [&] {
+      method_.write_dual(dual_, problem);
+      if (is_refuted()) return incumbent.offer_refutation(problem, dual_) > 1;
+      incumbent.offer(problem, dual_);
+      offer_beams(problem, incumbent);
+      return incumbent.solves_relaxation() || is_loose(incumbent);
+    });
+  }
+
+  void find_least_supply(const Problem<T>& problem, Allowance& allowance, Incumbent<T>& incumbent) {
+    objective_ = Objective::power;
+    const bool has_budget = problem.objective != Objective::power;
+    const auto needed = [this] { return 1 - method_.cost(); };
+    const auto is_outgrown = [&] { return needed() > restart_factor * scales_.power; };
+    scales_ = {1, plain_power_};
+    for (bool goes_on = true; goes_on && start(problem); scales_.power = restart_factor * needed()) {
+      goes_on = false;
+      converge(problem, incumbent.tolerance(), allowance, is_outgrown, [&] {
+        method_.write_dual(dual_, problem);
+        if (needed() > plain_power_ && offer_hopeless(problem, dual_, incumbent)) return true;
+        if (!has_budget) incumbent.offer(problem, dual_);
+        const T proven = has_budget ? incumbent.offer_refutation(problem, dual_) : 0;
+        goes_on = is_outgrown() && !allowance.is_spent() && scales_.power < hopeless_factor<T> * plain_power_;
+        if (is_outgrown() || proven > 1)
+          return is_outgrown() || proven >= method_.level() * (1 - incumbent.tolerance());
+        offer_beams(problem, incumbent);
+        return has_budget ? incumbent.has_beams() : incumbent.solves_relaxation() || is_loose(incumbent);
+      });
+    }
+  }
+
+  /// Tries whether the users' and the caps' multipliers hold with all but no price on the supply.
+  bool offer_hopeless(const Problem<T>& problem, const ReducedDual<T>& dual, Incumbent<T>& incumbent) {
+    const T hopeless = hopeless_factor<T> * plain_power_;
+    ray_ = dual;
+    T value = 0;
+    for (Index s = 0; s < problem.block_count(); ++s) value += dot(problem.blocks[s].noise, ray_.blocks[s].sinr);
+    for (Index j = 0; j < problem.limit_count(); ++j) {
+      if (problem.limits[j].is_supply) ray_.prices(j) = 0;
+      value -= ray_.prices(j) * problem.limits[j].bound;
+    }
+    ray_.prices(0) = value / hopeless / 2;
+    if (!(value > 0 && certificate_.needed_supply(problem, ray_) > hopeless)) return false;
+    if (!(incumbent.offer_refutation(problem, ray_) > hopeless)) return false;
+    incumbent.raise_needed_factor(infinity<T>);
+    return true;
+  }
+
+  /// An error along the estimate leaves 1 - radius of it, so a user alone needs min_sinr noise / (1 - radius)^2.
+  /// Returns whether that is hopeless for one of them.
+  bool offer_lone_user(const Problem<T>& problem, Incumbent<T>& incumbent) {
+    for (Index s = 0; s < problem.block_count(); ++s) {
+      const Block<T>& block = problem.blocks[s];
+      for (Index k = 0; k < block.radius.size(); ++k) {
+        const T left = 1 - block.radius(k);
+        if (!(block.min_sinr(k) * block.noise(k) > left * left * hopeless_factor<T> * plain_power_)) continue;
+        dual_.clear_multipliers(problem);
+        dual_.blocks[s].sinr(k) = 1;
+        dual_.blocks[s].errors.resize(block.radius.size());
+        assign(dual_.blocks[s].errors[k], column(block.probes, k));
+        scale(dual_.blocks[s].errors[k], left - 1);
+        if (offer_hopeless(problem, dual_, incumbent)) return true;
+      }
+    }
+    return false;
+  }
+
+  /// With the budget spread evenly. It is rarely far below the optimum, which is about the price of power.
+  T isotropic_value(const Problem<T>& problem, Evaluation<T>& evaluation) {
+    Index directions = 0;
+    for (const Block<T>& block : problem.blocks) directions += block.dimension() + block.outside;
+    const auto count = static_cast<T>(directions);
+    if (problem.objective == Objective::response) return count * count;
+    T worst = 0;
+    for (Index t = 0; t < problem.case_count; ++t)
+      worst = std::max(worst, Evaluation<T>::weighted_trace(problem, evaluation.invert_isotropic(problem, t)));
+    return worst * count;
+  }
+
+  /// What the users or the floors need, each on their own, and at least the budget.
+  static T plain_power(const Problem<T>& problem, const LeastPower<T>& least_power) {
+    Buffer<T> gains;
+    set_zero(gains, problem.limit_count());
+    for (const Block<T>& block : problem.blocks) {
+      for (const Term<T>& term : block.terms) gains[term.limit] = std::max(gains[term.limit], -term.weight);
+    }
+    T power = least_power.power();
+    for (const T gain : entries(gains)) power += gain > 0 ? 1 / gain : 0;
+    return std::max(power, T(1));
+  }
+
+  /// Prices each user's covariance off its beam, and the probing covariance off the beams that are allowed.
+  void write_penalties(const Problem<T>& problem, const ReducedBeams<T>& beams, T price) {
+    for (Index s = 0; s < problem.block_count(); ++s) {
+      const Block<T>& block = problem.blocks[s];
+      const Index n = block.dimension();
+      const Index users = block.user_count();
+      tightenings_[s].has_leak = true;
+      tightenings_[s].penalties.resize(users + 1);
+      for (Index k = 0; k <= users; ++k) {
+        const auto sent = columns(beams[s].columns, k, k < users ? 1 : beams[s].columns.cols() - users);
+        const Index allowed = k < users ? 1 : std::min(block.max_streams - users, n);
+        ComplexMatrix<T>& penalty = tightenings_[s].penalties[k];
+        multiply_adjoint(penalty, sent, sent);
+        eigen_.compute(penalty);
+        const auto others = columns(eigen_.vectors(), 0, n - allowed);
+        multiply_adjoint(penalty, others, others);
+        scale(penalty, price);
+      }
+    }
+  }
+
+  RobustInteriorPoint<T> method_;
+  Objective objective_ = Objective::power;
+  Scales scales_{1, 1};
+  std::vector<Tightening<T>> tightenings_;
+  int steps_ = 0;
+  T plain_power_ = 1;
+  /// The last iterate's beams, before any repair.
+  ReducedBeams<T> relaxed_;
+  bool has_relaxed_ = false;
+  ReducedDual<T> dual_, ray_;
+  Certificate<T> certificate_;
+  HermitianEigen<T> eigen_;
+};
+
+template <class T>
+void RobustMethod<T>::solve(const Problem<T>& problem, const LeastPower<T>& least_power, Allowance& allowance,
+                            Incumbent<T>& incumbent) {
+  for (const Block<T>& block : problem.blocks) {
+    for (Index k = 0; k < block.user_count(); ++k) {
+      if (!block.is_reachable(k)) return;
+    }
+  }
+  tightenings_.assign(problem.blocks.size(), {});
+  plain_power_ = plain_power(problem, least_power);
+  if (offer_lone_user(problem, incumbent)) return;
+  if (problem.objective != Objective::power && !problem.is_blind() && !incumbent.refutation().exists) {
+    find_optimum(problem, allowance, incumbent);
+    const bool has_converged = has_relaxed_ && method_.error() <= incumbent.tolerance() * method_.level();
+    if (incumbent.has_beams() || has_converged || allowance.is_spent()) return;
+  }
+  find_least_supply(problem, allowance, incumbent);
+}
+
+template <class T>
+void RobustMethod<T>::tighten(const Problem<T>& problem, Allowance& allowance, Incumbent<T>& incumbent) {
+  if (!has_relaxed_ || (problem.is_blind() && incumbent.best().exists)) return;
+  const T bound = method_.level();
+  const T price = objective_ == Objective::power ? 1 : bound;
+  T penalty = first_penalty;
+  T last_level = infinity<T>;
+  for (int round = 0; round < max_rounds && penalty < most_penalty && has_relaxed_; ++round) {
+    if (incumbent.is_optimal() || allowance.is_spent()) return;
+    write_penalties(problem, relaxed_, penalty * price);
+    if (!start(problem)) return;
+    // No more digits are needed than the gap has.
+    iterate(problem, ripe_error * incumbent.tolerance(), allowance, [&] {
+      return method_.error() < final_error * (method_.level() - bound) && method_.error() < final_error * bound;
+    });
+    offer_beams(problem, incumbent);
+    const T level = method_.level();
+    const bool gives_beams = incumbent.best().value - level <= least_gain * (level - bound) + 2 * method_.error();
+    if (gives_beams && last_level - level < least_gain * (level - bound)) return;
+    last_level = gives_beams ? level : infinity<T>;
+    if (!gives_beams) penalty *= penalty_rise;
+  }
+}
+
+}  // namespace crbeam::detail
