@@ -71,7 +71,7 @@ class SensorDrawer {
     if (trial_.is_band()) trial_.models = models;
     const Objective objective(trial_);
     const Reals strengths = objective.strengths(objective.cases()[0][0]);
-    for (Index priors = dice_.one_of<Index>({0, 1, 1, 2}); priors > 0; --priors) {
+    for (auto priors = dice_.one_of<Index>({0, 1, 1, 2}); priors > 0; --priors) {
       auto& model = trial_.is_band() ? trial_.models[dice_.integer(0, trial_.carrier_count() - 1)]
                                      : std::get<crbeam::ResponseModel<double>>(trial_.target);
       model.prior_information = draw_prior(strengths);
@@ -96,7 +96,7 @@ class SensorDrawer {
     };
     for (auto m = dice_.one_of<Index>({1, 2, 2, 2, 3, 3, 4}); m > 0; --m)
       network.transmitters.push_back(draw_station());
-    for (std::size_t n = dice_.one_of<std::size_t>({1, 1, 2, 2, 3}); n > 0; --n) {
+    for (auto n = dice_.one_of<std::size_t>({1, 1, 2, 2, 3}); n > 0; --n) {
       const bool is_monostatic = n <= network.transmitters.size() && dice_.chance(0.5);
       network.receivers.push_back(is_monostatic ? network.transmitters[n - 1] : draw_station());
     }

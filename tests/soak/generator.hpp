@@ -76,7 +76,8 @@ class TrialDrawer {
   Index draw_antennas() {
     if (trial_.scalar == Scalar::wide) return dice_.integer(4, 5);
     if (trial_.has_options) return dice_.integer(4, dice_.chance(is_small() ? 0.05 : 0.25) ? 16 : 8);
-    return std::lround(2 * std::pow(family_ != Family::edge && dice_.chance(0.12) ? 64 : 10, dice_.uniform()));
+    const double most = family_ != Family::edge && dice_.chance(0.12) ? 128 : 20;
+    return std::lround(2 * std::pow(most / 2, dice_.uniform()));
   }
 
   Index draw_user_count() {
