@@ -148,7 +148,8 @@ TEST_CASE("A disagreement between the judge and verify is a fault") {
   const soak::Trial trial = trial_of(point_scene());
   soak::Answer answer = soak::solve(trial);
   answer.is_verified = false;
-  CHECK(soak::fault_of_answer(trial, answer) == "verify refuses a right design");
+  answer.objection = "no";
+  CHECK(soak::fault_of_answer(trial, answer) == "verify refuses a right design: no");
   answer.is_verified = true;
   answer.claim.crb *= 2;
   CHECK(soak::fault_of_answer(trial, answer) == "the beams give another CRB, yet verify passes");

@@ -96,7 +96,7 @@ inline std::string fault_of_answer(const Trial& trial, const Answer& answer) {
   const Judge judge(trial, claim);
   std::string fault = judge.fault();
   if (answer.is_verified == !fault.empty())
-    return fault.empty() ? "verify refuses a right design" : fault + ", yet verify passes";
+    return fault.empty() ? "verify refuses a right design: " + answer.objection : fault + ", yet verify passes";
   if (!fault.empty() || trial.question == Question::classical) return fault;
   if (claim.status == crbeam::Status::infeasible) {
     if (std::isinf(claim.min_power)) return fault_of_infinite_power(trial, judge);

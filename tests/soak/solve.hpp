@@ -9,7 +9,6 @@
 
 #include <complex>
 #include <optional>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -18,8 +17,12 @@ namespace soak {
 /// Calls `function` with the scenario's link or band, its sensor and its target.
 template <class T, class Function>
 auto with_parts(const Scenario<T>& scenario, const Function& function) {
-  if (scenario.is_band() || scenario.is_network()) throw std::logic_error("no solver takes a band or a network");
-  return function(scenario.link, scenario.radar, scenario.target);
+  if (!scenario.is_band() && !scenario.is_network()) return function(scenario.link, scenario.radar, scenario.target);
+  if (!scenario.is_band()) return function(scenario.link, scenario.network, scenario.scatterers);
+  if (scenario.is_network()) return function(scenario.band, scenario.network, scenario.scatterers);
+  using Target = crbeam::BandTarget<T>;
+  return function(scenario.band, scenario.radar,
+                  scenario.models.empty() ? Target(scenario.target) : Target(scenario.models));
 }
 
 template <class T>
@@ -55,17 +58,26 @@ struct Answer {
   Claim claim;
   /// What crbeam::verify says of the design, where it applies.
   std::optional<bool> is_verified;
+  std::string objection = {};
 };
 
-template <class T>
-Answer answer_of(const Scenario<T>& /*scenario*/, const crbeam::Design<T>& design) {
+template <class T, class... Parts>
+Answer answer_of(const crbeam::Design<T>& design, const crbeam::Options<T>& /*options*/, const Parts&... /*parts*/) {
   return {claim_of(design), std::nullopt};
+}
+
+template <class T>
+Answer answer_of(const Scenario<T>& scenario, const crbeam::Design<T>& design) {
+  return with_parts(scenario, [&](const auto&... parts) { return answer_of(design, scenario.options, parts...); });
 }
 
 template <class T>
 Answer answer_in(const Scenario<T>& scenario, Question question) {
   if (question != Question::classical) return answer_of(scenario, design_for(scenario));
-  throw std::logic_error("no solver takes the classical problem");
+  const auto answer_for = [&](const auto& link) {
+    return answer_of(crbeam::minimize_power(link, scenario.options), scenario.options, link);
+  };
+  return scenario.is_band() ? answer_for(scenario.band) : answer_for(scenario.link);
 }
 
 template <class T>
