@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdio>
 #include <locale>
 #include <map>
 #include <numeric>
@@ -24,6 +25,7 @@ struct Flag {
   std::string name;   ///< With its dashes: "--trials".
   std::string value;  ///< What the help calls the value: "N". Empty for a switch.
   std::string help;
+  bool may_repeat = false;
 };
 
 inline Flag heading(std::string title) { return {"", "", std::move(title)}; }
@@ -71,7 +73,7 @@ class Parser {
   void parse(int count, const char* const* words) {
     for (int i = 1; i < count; ++i) {
       if (words[i] == std::string_view("--help") || words[i] == std::string_view("-h")) {
-        given_["--help"];
+        given_["--help"].emplace_back();
         return;
       }
     }
@@ -80,7 +82,7 @@ class Parser {
       const std::size_t equals = word.find('=');
       const Flag* flag = find(word.substr(0, equals));
       if (flag == nullptr) reject_unknown(word.substr(0, equals), i > 1 ? words[i - 1] : "");
-      require(!has(flag->name), flag->name, " is given twice; give it once");
+      require(flag->may_repeat || !has(flag->name), flag->name, " is given twice; give it once");
       std::string value;
       if (equals != std::string::npos) {
         require(!flag->value.empty(), flag->name, " takes no value");
@@ -89,7 +91,7 @@ class Parser {
         value = words[++i];
       }
       require(flag->value.empty() || !value.empty(), flag->name, " needs a value: ", flag->name, " ", flag->value);
-      given_[flag->name] = value;
+      given_[flag->name].push_back(value);
     }
   }
 
@@ -97,11 +99,17 @@ class Parser {
 
   bool has(const std::string& name) const { return text(name).has_value(); }
 
-  std::optional<std::string> text(const std::string& name) const {
+  /// The values of a flag that may repeat, in their order.
+  std::vector<std::string> texts(const std::string& name) const {
     if (find(name) == nullptr) throw std::logic_error(name + " is not in the table of flags");
     const auto found = given_.find(name);
-    if (found == given_.end()) return std::nullopt;
-    return found->second;
+    return found == given_.end() ? std::vector<std::string>() : found->second;
+  }
+
+  std::optional<std::string> text(const std::string& name) const {
+    const std::vector<std::string> values = texts(name);
+    if (values.empty()) return std::nullopt;
+    return values.front();
   }
 
   std::optional<std::string> choice(const std::string& name, const std::vector<std::string>& choices) const {
@@ -214,7 +222,26 @@ class Parser {
   }
 
   std::vector<Flag> flags_;
-  std::map<std::string, std::string> given_;
+  std::map<std::string, std::vector<std::string>> given_;
 };
+
+/// The `main` of a small example: prints the help, or calls `run(parser)`. Returns 2 for bad input, 1 for a failure.
+template <class Run>
+int run_example(int count, const char* const* words, const char* name, const char* purpose, std::vector<Flag> flags,
+                const Run& run) {
+  try {
+    Parser parser(std::move(flags));
+    parser.parse(count, words);
+    if (parser.wants_help()) {
+      std::printf("Usage: %s [OPTIONS]\n\n%s\n\n%s", name, purpose, parser.help().c_str());
+    } else {
+      run(parser);
+    }
+    return 0;
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "%s: %s\n", name, error.what());
+    return dynamic_cast<const crbeam::InvalidInput*>(&error) != nullptr ? 2 : 1;
+  }
+}
 
 }  // namespace arguments
