@@ -1,36 +1,26 @@
-// Puts the request to the library, and measures what its beams do for each target.
+// Puts the request to the library.
 #pragma once
 
 #include <crbeam/crbeam.hpp>
+#include <design/figures.hpp>
 #include <design/messages.hpp>
 #include <design/request.hpp>
 
-#include <algorithm>
 #include <chrono>
 #include <cmath>
 #include <string>
 #include <utility>
-#include <vector>
 
 namespace program {
 
 using crbeam::Status;
 
-/// Each figure is the worst over a sector's grid, and NaN for a coordinate that is not estimated.
-struct TargetFigures {
-  double eirp = not_a_number;           ///< a^H R a, in watts.
-  double angle_crb = not_a_number;      ///< rad^2
-  double elevation_crb = not_a_number;  ///< rad^2
-  double range_crb = not_a_number;      ///< wavelengths^2
-};
-
 struct Answer {
   Status status = Status::numerical_failure;
   /// In the library's words.
   std::string reason;
-  crbeam::Design<double> design;
-  /// One for each target, if there are beams.
-  std::vector<TargetFigures> targets;
+  Design design;
+  Figures figures;
   /// For a reverse question: the watts or the linear SINR found, and the value that is proven out of reach.
   double value = not_a_number;
   double bound = not_a_number;
@@ -45,22 +35,25 @@ struct Answer {
 
 inline double root_in_degrees(double crb) { return crbeam::to_degrees(std::sqrt(crb)); }
 
+inline Design least_crb(const Request& request) {
+  return request.with_users([&](const auto& users) -> Design {
+    return crbeam::minimize_crb(users, request.radar, request.target(), request.options);
+  });
+}
+
 /// The library's `min_power` holds the gain floor at its watts, but the flag's floor rises with the budget. The
 /// shortfall is convex in the budget, so secant steps climb to its first zero, or show that there is none.
 inline double power_needed(Request request, double min_power) {
-  double budget = request.link.power_budget;
+  double budget = request.budget();
   const double floor_ratio = request.options.min_target_gain / budget;
   if (floor_ratio == 0) return min_power;
   constexpr double margin = 1 + 1e-6;  // A little past the zero there is room for beams.
   double shortfall = min_power - budget;
   double next = min_power * margin;
   for (int step = 0; step < 50 && std::isfinite(next); ++step) {
-    request.link.power_budget = next;
+    request.set_budget(next);
     request.options.min_target_gain = floor_ratio * next;
-    if (request.link.antenna_power_limit.is_set()) {
-      request.link.antenna_power_limit = next / static_cast<double>(request.radar.tx.size());
-    }
-    const auto design = crbeam::minimize_crb(request.link, request.radar, request.target(), request.options);
+    const Design design = least_crb(request);
     if (design.has_beams()) return next;
     if (design.status != Status::infeasible) return not_a_number;
     const double left = design.min_power - next;
@@ -72,40 +65,20 @@ inline double power_needed(Request request, double min_power) {
   return std::isinf(next) ? infinity : not_a_number;
 }
 
-inline std::vector<TargetFigures> measure_targets(const Request& request, const ComplexMatrix& beams) {
-  std::vector<TargetFigures> figures(request.sector.targets.size());
-  for (Index point = 0; point < request.sector.points; ++point) {
-    const std::vector<PointTarget> targets = request.sector.at(point);
-    for (std::size_t i = 0; i < targets.size(); ++i) {
-      const double eirp = crbeam::gain_towards(request.radar.tx, beams, targets[i].location());
-      figures[i].eirp = std::fmin(figures[i].eirp, eirp);
-    }
-    if (request.extended) continue;
-    const auto crbs = crbeam::parameter_crbs(request.radar, targets, beams);
-    Index parameter = 0;
-    const auto take_next = [&](double& worst) { worst = std::fmax(worst, crbs(parameter++)); };
-    for (std::size_t i = 0; i < targets.size(); ++i) {
-      take_next(figures[i].angle_crb);
-      if (targets[i].elevation && !targets[i].elevation_known) take_next(figures[i].elevation_crb);
-      if (targets[i].range && !targets[i].range_known) take_next(figures[i].range_crb);
-      parameter += 2;  // The reflection.
-    }
-  }
-  return figures;
-}
-
 inline Answer ask_library(const Request& request) {
   Answer answer;
   if (request.goal == Goal::minimize_crb) {
-    answer.design = crbeam::minimize_crb(request.link, request.radar, request.target(), request.options);
+    answer.design = least_crb(request);
     answer.status = answer.design.status;
     answer.reason = answer.design.reason;
     if (answer.status == Status::infeasible) answer.power_needed = power_needed(request, answer.design.min_power);
     return answer;
   }
-  const auto search = request.goal == Goal::minimize_power ? crbeam::minimize_power<double>  //
-                                                           : crbeam::maximize_sinr<double>;
-  auto threshold = search(request.link, request.radar, request.target(), request.max_crb, request.options);
+  auto threshold = request.with_users([&](const auto& users) {
+    return request.goal == Goal::minimize_power
+               ? crbeam::minimize_power(users, request.radar, request.target(), request.max_crb, request.options)
+               : crbeam::maximize_sinr(users, request.radar, request.target(), request.max_crb, request.options);
+  });
   answer.status = threshold.status;
   answer.reason = threshold.reason;
   answer.closest_crb = threshold.closest_crb;
@@ -125,7 +98,10 @@ inline std::string remedy_for(const Request& request, const std::string& complai
     std::string remedies = "serve fewer --users";
     if (request.sector.targets.size() > 1) remedies += ", or give fewer angles in --angle-deg";
     if (request.sector.points > 1) remedies += ", or lower --sector-points";
-    if (request.link.antenna_power_limit.is_set()) remedies += ", or leave out --per-antenna";
+    if (request.per_antenna) remedies += ", or leave out --per-antenna";
+    if (!request.limits.empty()) remedies += ", or give --cap and --floor fewer receivers";
+    if (request.is_band()) remedies += ", or choose fewer carriers with --slice";
+    if (request.has_channel_error()) remedies += ", or leave out --channel-error-db";
     return remedies;
   }
   if (names("elevation'")) return "add --known-elevation, or use a planar array such as --rx 5x4";
@@ -144,7 +120,7 @@ inline Answer solve(const Request& request) {
     reject(error.what(), " (", remedy_for(request, error.what()), ")");
   }
   answer.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  if (answer.design.has_beams()) answer.targets = measure_targets(request, answer.design.beams());
+  answer.figures = measure(request, answer.design);
   return answer;
 }
 

@@ -21,26 +21,42 @@ inline std::string quoted_crb(const Request& request, double crb) {
 }
 
 /// The user whose SINR target raises the CRB the most, as an index into the request's users. None if no target does.
-inline std::optional<Index> costliest_user(const crbeam::Design<double>& design) {
-  const double* costs = design.sinr_cost.data();
-  const double* most = std::max_element(costs, costs + design.sinr_cost.size());
-  if (design.sinr_cost.size() == 0 || !(*most > 1e-6)) return std::nullopt;
-  return most - costs;
+inline std::optional<Index> costliest_user(const std::vector<UserFigures>& users) {
+  const auto most = std::max_element(users.begin(), users.end(), [](auto a, auto b) { return a.cost < b.cost; });
+  if (!(most->cost > 1e-6)) return std::nullopt;
+  return most - users.begin();
+}
+
+/// A user whom no beams could reach, in words; empty if there is none.
+inline std::string unreachable_user(const Request& request) {
+  for (std::size_t s = 0; s < request.carrier_count(); ++s) {
+    const crbeam::Downlink<double>& link = request.band.carriers[s];
+    for (Index k = 0; k < link.channel.rows(); ++k) {
+      const double norm = std::sqrt(crbeam::detail::row_squared_norm(link.channel, k));
+      const std::string subject = concat("the channel of user ", request.users[k]);
+      if (norm == 0) {
+        return concat(subject, " is zero", request.is_band() ? concat(" on carrier ", s + 1) : "",
+                      "; leave it out with --users");
+      }
+      if (request.has_channel_error() && link.channel_error[k] >= norm) {
+        return subject + " could be zero within its error; give a --channel-error-db below 0";
+      }
+    }
+  }
+  return "";
 }
 
 inline std::string why_infeasible(const Request& request, const Answer& answer) {
-  const ComplexMatrix& channel = request.link.channel;
-  for (Index k = 0; k < channel.rows(); ++k) {
-    bool is_reached = false;
-    for (Index n = 0; n < channel.cols(); ++n) is_reached = is_reached || channel(k, n) != 0.0;
-    if (!is_reached) return concat("the channel of user ", request.users[k], " is zero; leave it out with --users");
-  }
-  const double floor_ratio = request.options.min_target_gain / request.link.power_budget;
-  if (floor_ratio > static_cast<double>(channel.cols()) && request.goal != Goal::minimize_power) {
-    return concat("--min-target-gain-db is above the ", figure(crbeam::to_db(channel.cols())), " dB that ",
-                  counted(channel.cols(), "antenna"), " can reach");
+  if (std::string words = unreachable_user(request); !words.empty()) return words;
+  const double floor_ratio = request.options.min_target_gain / request.budget();
+  if (floor_ratio > static_cast<double>(request.antennas()) && request.goal != Goal::minimize_power) {
+    return concat("--min-target-gain-db is above the ", figure(crbeam::to_db(request.antennas())), " dB that ",
+                  counted(request.antennas(), "antenna"), " can reach");
   }
   if (std::isinf(answer.design.min_power)) {
+    // With more kinds of constraint, only the proof knows which of them conflict.
+    const bool has_mask = request.is_band() && !std::isnan(request.first_carrier().power_budget);
+    if (!request.limits.empty() || request.has_channel_error() || has_mask) return answer.design.reason;
     return "the users interfere too much for these SINR targets at any power; lower --sinr-db, or serve fewer --users";
   }
   if (std::isinf(answer.power_needed)) return "no power meets both --sinr-db and --min-target-gain-db; lower one";
@@ -79,7 +95,7 @@ inline std::vector<std::string> notes(const Request& request, const Answer& answ
                            std::isinf(gain_db) ? "" : concat(", by ", figure(gain_db), " dB")));
   }
   if (design.frame_too_short) {
-    const Index streams = design.user_beams.cols() + design.probing_beams.cols();
+    const Index streams = static_cast<Index>(request.users.size()) + answer.figures.probing_beams;
     notes.push_back(concat("the frame is too short: the CRB assumes orthogonal streams, and ", streams,
                            " of them need --frame ", streams, " or more"));
   }

@@ -9,6 +9,9 @@ namespace program {
 
 using Flags = arguments::Parser;
 
+/// Levels stay within this many dB of zero, so that no product of them leaves floating point.
+inline constexpr double max_level_db = 300;
+
 inline Flags make_flags() {
   using arguments::heading;
   return Flags({
@@ -24,11 +27,23 @@ inline Flags make_flags() {
       {"--slice", "ITEMS", "the part of the array to read, counted from 1: ':,:,7' is the seventh of a stack of drops"},
       {"--transpose", "", "the file has a column a user"},
       {"--conjugate", "", "conjugate the entries. For columns h_k that receive h_k^H x, give both flags"},
+      {"--channel-error-db", "X[,X...]",
+       "keep each SINR for every channel within this distance of its row, relative to the row's norm: -20 is a tenth"},
+
+      heading(
+          "OFDM band (--channel has three axes; SINRs, noise powers, caps, floors and --frame hold on each carrier)"),
+      {"--carrier-ghz", "X", "the band's centre, whose wavelengths the arrays and ranges are in"},
+      {"--spacing-khz", "X", "from one carrier of the file to the next"},
+      {"--carrier-axis", "N", "the file's axis that runs over the carriers (default 1 in NumPy's files, 3 in others)"},
+      {"--carrier-power-dbm", "P", "a budget on each carrier too: a spectral mask"},
 
       heading("Transmitter"),
       {"--power-dbm", "P", "the total power budget (default 30)"},
       {"--per-antenna", "", "also hold each antenna to P / Nt"},
       {"--allow-probing", "", "let beams without data join the users' (for an extended target they always do)"},
+      {"--cap", "FILE,DBM[,VAR]",
+       "the receivers in FILE, laid out as the channel, pick up at most this power together; may be repeated", true},
+      {"--floor", "FILE,DBM[,VAR]", "likewise, at least this power", true},
 
       heading("Target (lists take one value for all targets, or one for each angle)"),
       {"--target", "point|extended",
@@ -51,6 +66,9 @@ inline Flags make_flags() {
        "10 log10(Nt) the most"},
 
       heading("Radar"),
+      {"--reciprocal", "",
+       "the echo of a physical array, b a^T, where a beam radiates |a^T w|^2; give it with every measured or "
+       "ray-traced channel (default the paper's b a^H)"},
       {"--tx", "COLUMNSxROWS",
        "a planar transmit array such as 8x2, its antennas numbered row by row (default a line of Nt)"},
       {"--rx", "N|COLUMNSxROWS", "the receive array: a line of N, or planar (default Nt + 4)"},
@@ -77,7 +95,7 @@ inline Flags make_flags() {
       heading("Output"),
       {"--out", "FILE",
        "save the beams as .npy, .csv or .mat (variable W), in sqrt(watt): a row an antenna; the users' columns, then "
-       "the probing ones"},
+       "the probing ones. A band's are a stack, in .npy or .mat"},
       {"--plot", "FILE.png", "draw the beampattern with gnuplot; its data and script go to FILE.png.csv and .gp"},
       {"--json", "", "print one JSON object, whatever the outcome"},
   });
@@ -92,6 +110,7 @@ gets its SINR within the power budget.
   design --channel H.csv --sinr-db 20 --noise-dbm -84 --angle-deg 10 --reflection-db -120 --out W.npy
   design --channel H.mat --sinr-db 10 --angle-deg 20,-15 --per-antenna --plot pattern.png
   design --channel H.npy --sinr-db 10 --minimize-power --max-root-crb-deg 0.01
+  design --channel band.npy --carrier-ghz 3.5 --spacing-khz 360 --sinr-db 10 --reciprocal --out W.npy
 )" + flags.help(110) +
          R"(
 Exit code (files are written only for useful beams)

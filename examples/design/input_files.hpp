@@ -20,25 +20,63 @@ using Array = crbeam::Array<double>;
 using ComplexMatrix = crbeam::ComplexMatrix<double>;
 
 struct Channel {
-  ComplexMatrix matrix;
-  /// For each row of the matrix, the user's number in the file, from 1.
+  /// One for each carrier.
+  std::vector<ComplexMatrix> matrices;
+  /// For each row of a matrix, the user's number in the file, from 1.
   std::vector<Index> users;
+  /// The file's axis that runs over the carriers, from 1; zero without a band.
+  Index carrier_axis = 0;
+  /// Which axes were taken for the users and the antennas.
+  std::string layout;
 };
 
 inline bool is_real(const ComplexMatrix& matrix) {
   return std::all_of(matrix.data(), matrix.data() + matrix.size(), [](auto entry) { return entry.imag() == 0; });
 }
 
-inline ComplexMatrix read_channel_file(const Flags& flags) {
+/// What to add where the library asks for a variable's name, or for a slice.
+struct Remedies {
+  std::string name, slice;
+};
+
+inline crbeam::io::MatrixStack read_file(const std::string& flag, const std::string& path,
+                                         const crbeam::io::ReadOptions& options, bool as_stack,
+                                         const Remedies& remedies) {
   try {
-    return crbeam::io::read_matrix(flags.text("--channel").value_or(""),
-                                   {flags.text("--variable").value_or(""), flags.text("--slice").value_or("")});
+    return crbeam::io::detail::read_file(path, options, as_stack);
   } catch (const crbeam::InvalidInput& error) {
     const std::string message = error.what();
-    const bool needs_name = message.find("name the variable to read") != std::string::npos;
-    const bool needs_slice = message.find("choose a slice") != std::string::npos;
-    reject("--channel ", message, needs_name ? " with --variable NAME" : "", needs_slice ? ", with --slice" : "");
+    const auto asks = [&](const char* words) { return message.find(words) != std::string::npos; };
+    reject(flag, " ", message, asks("name the variable to read") ? remedies.name : "",
+           asks("choose a slice") ? remedies.slice : "");
   }
+}
+
+/// Zero for the format's own.
+inline Index carrier_axis(const Flags& flags) { return flags.number<Index>("--carrier-axis", 1, 64).value_or(0); }
+
+inline crbeam::io::MatrixStack read_channel_file(const Flags& flags) {
+  const bool is_band = flags.has("--carrier-ghz");
+  const crbeam::io::ReadOptions options{flags.text("--variable").value_or(""), flags.text("--slice").value_or(""),
+                                        carrier_axis(flags)};
+  crbeam::io::MatrixStack file =
+      read_file("--channel", flags.text("--channel").value_or(""), options, is_band,
+                {" with --variable NAME",
+                 is_band ? ", with --slice" : ", with --slice; or design for a band with --carrier-ghz"});
+  require(!is_band || file.axis > 0,
+          "--carrier-ghz needs a channel with three axes, and --channel has a matrix; if that ",
+          "is one user's, name the carriers' axis with --carrier-axis");
+  require(static_cast<Index>(file.matrices.size()) <= crbeam::max_carriers, "--channel has ", file.matrices.size(),
+          " carriers; the limit is ", crbeam::max_carriers, ", so choose some with --slice");
+  return file;
+}
+
+/// A file's matrix with a row a receiver, as --transpose and --conjugate ask.
+inline ComplexMatrix oriented(const Flags& flags, const ComplexMatrix& file) {
+  const bool transpose = flags.has("--transpose");
+  ComplexMatrix matrix = transpose ? crbeam::detail::adjoint_of(file) : file;
+  if (transpose != flags.has("--conjugate")) crbeam::detail::conjugate_all<double>(matrix);
+  return matrix;
 }
 
 inline std::vector<Index> choose_users(const Flags& flags, Index available) {
@@ -55,30 +93,47 @@ inline std::vector<Index> choose_users(const Flags& flags, Index available) {
   return users;
 }
 
+inline std::string layout_of(const crbeam::io::MatrixStack& file, bool transpose) {
+  if (file.shape.size() <= 2 && file.axis == 0) {
+    return transpose ? "a column a user, a row an antenna" : "a row a user, a column an antenna";
+  }
+  const auto along = [](const std::string& noun, Index axis) {
+    return axis == 0 ? "one " + noun : concat(noun, "s along axis ", axis);
+  };
+  return concat(along("user", transpose ? file.column_axis : file.row_axis), " and ",
+                along("antenna", transpose ? file.row_axis : file.column_axis), " of the ",
+                crbeam::io::detail::describe({file.shape.begin(), file.shape.end()}), " array");
+}
+
 inline Channel read_channel(const Flags& flags) {
   require(flags.has("--channel"), "--channel FILE is missing; see --help");
-  const ComplexMatrix file = read_channel_file(flags);
+  const crbeam::io::MatrixStack stack = read_channel_file(flags);
+  const ComplexMatrix& file = stack.matrices.front();
   const bool transpose = flags.has("--transpose");
-  const bool conjugate = flags.has("--conjugate");
   const Index users = transpose ? file.cols() : file.rows();
   const Index antennas = transpose ? file.rows() : file.cols();
   if (users > antennas && !transpose) {
     hint("the file has more rows than columns, and is read as ", users, " users and ", counted(antennas, "antenna"),
-         "; if a column is a user, add --transpose, and --conjugate too if it holds h_k");
+         "; if a column is a user, add --transpose, and --conjugate too if it holds h_k",
+         stack.axis > 0 ? "; see also --carrier-axis" : "");
   } else if (users > antennas) {
     hint("with --transpose the file is read as ", users, " users and ", counted(antennas, "antenna"),
          "; if a row is a user, leave it out");
   }
-  if (is_real(file)) hint("the channel has no imaginary parts; check that each complex entry was saved in one cell");
+  if (std::all_of(stack.matrices.begin(), stack.matrices.end(), is_real))
+    hint("the channel has no imaginary parts; check that each complex entry was saved in one cell");
   require(antennas <= crbeam::max_antennas, "--channel has ", antennas, " antennas; the limit is ",
           crbeam::max_antennas);
 
-  Channel channel{{}, choose_users(flags, users)};
-  channel.matrix.resize(static_cast<Index>(channel.users.size()), antennas);
-  for (Index k = 0; k < channel.matrix.rows(); ++k) {
-    for (Index n = 0; n < antennas; ++n) {
-      const auto entry = transpose ? file(n, channel.users[k] - 1) : file(channel.users[k] - 1, n);
-      channel.matrix(k, n) = conjugate ? std::conj(entry) : entry;
+  Channel channel{{}, choose_users(flags, users), stack.axis, layout_of(stack, transpose)};
+  if (stack.shape.size() > 2 && stack.axis == 0 && !flags.has("--slice")) {
+    hint("the file is read with ", channel.layout, "; if it is a stack, give --slice or --carrier-ghz");
+  }
+  for (const ComplexMatrix& carrier : stack.matrices) {
+    const ComplexMatrix all = oriented(flags, carrier);
+    ComplexMatrix& chosen = channel.matrices.emplace_back(static_cast<Index>(channel.users.size()), antennas);
+    for (Index k = 0; k < chosen.rows(); ++k) {
+      for (Index n = 0; n < antennas; ++n) chosen(k, n) = all(channel.users[k] - 1, n);
     }
   }
   return channel;

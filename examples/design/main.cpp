@@ -3,7 +3,7 @@
 #include <design/flags.hpp>
 #include <design/json_report.hpp>
 #include <design/output_files.hpp>
-#include <design/request.hpp>
+#include <design/read_request.hpp>
 #include <design/text_report.hpp>
 
 #include <algorithm>
@@ -40,7 +40,7 @@ ExitCode run(int count, char** words) {
       if (!file.empty()) std::cout << "wrote " << file << "\n";
     }
   }
-  const bool is_far_short = std::isfinite(answer.power_needed) && answer.power_needed > 1e3 * request.link.power_budget;
+  const bool is_far_short = std::isfinite(answer.power_needed) && answer.power_needed > 1e3 * request.budget();
   if (is_far_short && !flags.has("--noise-dbm")) {
     hint("--noise-dbm is at its default of 0; a channel that includes path loss needs the real level, such as -84");
   }

@@ -52,6 +52,7 @@ inline OutputFiles check_output_files(const Flags& flags) {
   for (const char* flag : {"--channel", "--tx-positions", "--rx-positions"}) {
     if (const auto path = flags.text(flag)) taken.emplace_back(flag, *path);
   }
+  for (const LimitFile& limit : list_limits(flags)) taken.emplace_back(limit.flag(), limit.path);
   const auto claim = [&](const std::string& flag, const std::string& path) {
     for (const auto& [owner, owned] : taken) {
       require(!is_same_file(path, owned), flag, " would overwrite ", owned, ", the file of ", owner,
@@ -64,7 +65,9 @@ inline OutputFiles check_output_files(const Flags& flags) {
   OutputFiles files{flags.text("--out").value_or(""), flags.text("--plot").value_or("")};
   if (!files.out.empty()) {
     claim("--out", files.out);
-    on_behalf_of("--out", [&] { crbeam::io::check_matrix_writable(files.out); });
+    const auto check =
+        flags.has("--carrier-ghz") ? crbeam::io::check_stack_writable : crbeam::io::check_matrix_writable;
+    on_behalf_of("--out", [&] { check(files.out, {}); });
   }
   if (!files.plot.empty()) {
     const std::filesystem::path extension = std::filesystem::path(files.plot).extension();
@@ -79,7 +82,8 @@ inline OutputFiles check_output_files(const Flags& flags) {
 inline WrittenFiles write_output_files(const OutputFiles& files, const Request& request, const Answer& answer) {
   WrittenFiles written;
   try {
-    if (!files.out.empty()) crbeam::io::write_matrix(files.out, answer.design.beams());
+    if (!files.out.empty() && request.is_band()) crbeam::io::write_stack(files.out, answer.figures.beams);
+    if (!files.out.empty() && !request.is_band()) crbeam::io::write_matrix(files.out, answer.figures.beams.front());
   } catch (const std::exception& error) {
     throw std::runtime_error(error.what());
   }

@@ -21,20 +21,18 @@ struct Cut {
 };
 
 /// Every twentieth of a degree, and each target's own angle: a null may be narrower than any grid.
-inline crbeam::Vector<double> plot_angles(const Request& request, int edge_degrees) {
+inline std::vector<double> plot_angles(const Request& request, int edge_degrees) {
   std::vector<double> angles;
   for (int i = -20 * edge_degrees; i <= 20 * edge_degrees; ++i) angles.push_back(crbeam::from_degrees(i / 20.0));
   for (const PointTarget& target : request.sector.targets) {
     const auto place = std::lower_bound(angles.begin(), angles.end(), target.angle);
     if (place == angles.end() || *place != target.angle) angles.insert(place, target.angle);
   }
-  crbeam::Vector<double> vector(angles.size());
-  std::copy(angles.begin(), angles.end(), vector.data());
-  return vector;
+  return angles;
 }
 
-inline std::vector<Cut> cuts_through_targets(const Request& request, const ComplexMatrix& beams,
-                                             const crbeam::Vector<double>& angles) {
+inline std::vector<Cut> cuts_through_targets(const Request& request, const std::vector<ComplexMatrix>& beams,
+                                             const std::vector<double>& angles) {
   std::vector<Cut> cuts;
   for (const PointTarget& target : request.sector.targets) {
     const auto place = target.location();
@@ -42,7 +40,7 @@ inline std::vector<Cut> cuts_through_targets(const Request& request, const Compl
       return cut.through.elevation == place.elevation && cut.through.range == place.range;
     };
     if (std::any_of(cuts.begin(), cuts.end(), holds_it)) continue;
-    cuts.push_back({place, crbeam::beampattern(request.radar.tx, beams, angles, place.elevation, place.range)});
+    cuts.push_back({place, pattern(request, beams, angles, place)});
   }
   return cuts;
 }
@@ -56,14 +54,14 @@ inline std::string cut_title(const Request& request, const Cut& cut) {
 }
 
 inline gnuplot::Plot beampattern_plot(const Request& request, const Answer& answer) {
-  const ComplexMatrix beams = answer.design.beams();
+  const std::vector<ComplexMatrix>& beams = answer.figures.beams;
   const auto in_db = [&](double eirp) { return crbeam::to_db(std::max(eirp / answer.design.power, 1e-30)); };
   const double half_width = crbeam::to_degrees(request.sector.width) / 2;
   int edge = 90;
   for (const PointTarget& target : request.sector.targets) {
     if (std::abs(crbeam::to_degrees(target.angle)) + half_width > 90 + 1e-9) edge = 180;
   }
-  const crbeam::Vector<double> angles = plot_angles(request, edge);
+  const std::vector<double> angles = plot_angles(request, edge);
   const std::vector<Cut> cuts = cuts_through_targets(request, beams, angles);
 
   gnuplot::Plot plot;
@@ -71,8 +69,8 @@ inline gnuplot::Plot beampattern_plot(const Request& request, const Answer& answ
   for (std::size_t c = 0; c < cuts.size(); ++c) plot.data += concat(",gain_db", c == 0 ? "" : concat("_", c + 1));
   double lowest = infinity;
   double highest = -infinity;
-  for (Index i = 0; i < angles.size(); ++i) {
-    plot.data += concat("\n", crbeam::to_degrees(angles(i)));
+  for (Index i = 0; i < static_cast<Index>(angles.size()); ++i) {
+    plot.data += concat("\n", crbeam::to_degrees(angles[i]));
     for (const Cut& cut : cuts) {
       const double gain = in_db(cut.gains(i));
       plot.data += concat(",", gain);
@@ -87,19 +85,23 @@ inline gnuplot::Plot beampattern_plot(const Request& request, const Answer& answ
   std::string& script = plot.commands;
   script = "$targets << end\n";
   for (const PointTarget& target : request.sector.targets) {
-    const double gain = in_db(crbeam::gain_towards(request.radar.tx, beams, target.location()));
+    const double gain = in_db(eirp_towards(request, beams, target));
     script += concat(crbeam::to_degrees(target.angle), ",", gain, "\n");
   }
   const std::string title =
-      concat("Transmit beampattern: ", counted(request.users.size(), "user"), ", ", counted(beams.rows(), "antenna"),
+      concat("Transmit beampattern: ", counted(request.users.size(), "user"), ", ",
+             counted(request.antennas(), "antenna"), request.is_band() ? ", " + counted(beams.size(), "carrier") : "",
              ", ", crb_name(request), " ", quoted_crb(request, answer.design.crb));
   script += concat(
       "end\nset title ", gnuplot::quote(title), "\nset xlabel 'Angle from broadside (degrees)' offset 0,0.4\n",
       "set ylabel 'Gain over isotropic (dB)'\nset xrange [", -edge, ":", edge, "]\nset xtics ", edge / 6,
       "\nset yrange [", bottom, ":", top, "]\nset key below height 1\nbottom = ", bottom, "\ntop = ", top, "\nplot ");
-  if (half_width > 0) {
-    script += concat("$targets using 1:(0):($1 - ", half_width, "):($1 + ", half_width, "):(bottom):(top) with ",
-                     "boxxyerror fillcolor '#d55e00' fillstyle transparent solid 0.15 noborder title 'Sector', \\\n  ");
+  for (const int turn : {0, -360, 360}) {  // a sector that crosses 180 degrees goes on at the other side
+    if (half_width == 0 || (turn != 0 && edge < 180)) continue;
+    script +=
+        concat("$targets using 1:(0):($1 + ", turn - half_width, "):($1 + ", turn + half_width,
+               "):(bottom):(top) with ", "boxxyerror fillcolor '#d55e00' fillstyle transparent solid 0.15 noborder ",
+               turn == 0 ? "title 'Sector'" : "notitle", ", \\\n  ");
   }
   for (std::size_t c = 0; c < cuts.size(); ++c) {
     // Style 2 is the targets' colour.

@@ -50,7 +50,6 @@ done <<'END'
 --angle-deg 0,30 --reflection-db 0,1,2|--reflection-db has 3 values for 2 angles
 --angle-deg 10,10|targets that coincide
 --angle-deg 30,-30 --tx-spacing 1 --rx-spacing 1|grating lobes
---angle-deg 1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22|give fewer angles
 --elevation-deg 10|add --known-elevation
 --known-range|--known-range needs --range-wavelengths
 --minimize-power|--minimize-power needs --max-root-crb-deg
@@ -64,8 +63,9 @@ printf '%s\n' '0.5 0.25 1.5' '0.0 0.0 3.5' >deep.txt
 refuses 'puts the target on an array element' "${usual[@]}" --rx-positions deep.txt --range-wavelengths 3.5
 # An array with depth can tell behind from ahead.
 run 0 "${usual[@]}" --rx-positions deep.txt --angle-deg 120
-awk 'BEGIN { for (k = 1; k <= 70; k++) for (n = 1; n <= 256; n++) printf "%s%s", n == k ? 1.5 : 0, n < 256 ? "," : "\n" }' >wide.csv
-refuses '(serve fewer --users, or leave out --per-antenna)' --channel wide.csv --sinr-db 5 --per-antenna
+refuses 'give fewer angles' "${usual[@]}" --angle-deg "$(seq -s, -55 55)"
+awk 'BEGIN { for (n = 1; n <= 300; n++) printf "1.5%s", n < 300 ? "," : "\n" }' >wide.csv
+refuses 'or leave out --per-antenna)' --channel wide.csv --sinr-db 5 --per-antenna --target extended
 
 is_one_object() {
   local bare_word='[:,[] *-?(nan|inf)[],}'$'\n'']'
@@ -82,7 +82,7 @@ names=$(while read -r name _; do [[ $name != '"'* ]] || printf '%s' "${name//\"/
 [[ $names == status:reason:target:tx_antennas:rx_antennas:frame_length:method:iterations:seconds:root_crb_deg:mse:crb:\
 crb_lower_bound:gap:crb_with_probing:power_dbm:power_needed_dbm:least_power_dbm:least_power_bound_dbm:best_sinr_db:\
 best_sinr_bound_db:probing_beams:targets:users:costliest_user:target_in_null:frame_too_short:notes:out_file:\
-plot_file: ]] || fail 'the documented fields'
+plot_file:echo_model:user_axis:carrier_axis:limits:carriers: ]] || fail 'the documented fields'
 
 run 3 --channel H.csv --transpose --sinr-db 20 --json --out W.npy
 is_one_object

@@ -43,3 +43,11 @@ refuses() {
 }
 
 holds() { [[ $(<"$1") == "$2" ]] || fail "$1 to hold '$2'"; }
+
+# field NAME: the first such number in the last run's JSON.
+field() { grep -o "\"$1\": [-+.e0-9]*" <<<"$stdout" | awk 'NR == 1 { print $2 }'; }
+
+# has_near NAME VALUE: to five digits.
+has_near() {
+  awk -v got="$(field "$1")" -v wanted="$2" 'BEGIN { exit !((got / wanted - 1) ^ 2 < 1e-10) }' || fail "$1 near $2"
+}

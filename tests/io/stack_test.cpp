@@ -43,6 +43,14 @@ TEST_CASE("a stack's axis is the first in .npy and the last in .mat") {
   check_refused([&] { check_stack(npy, {"", "", 4}, {}, 0); }, "the stack's axis is 4");
 }
 
+TEST_CASE("a stack tells how its file's axes were taken") {
+  const auto stack =
+      crbeam::io::read_stack(ScratchFolder().file("w", written_stack("w.npy", sample_stack())), {"", "", 2});
+  CHECK(stack.shape == std::vector<crbeam::Index>{4, 2, 3});
+  CHECK(stack.row_axis == 1);
+  CHECK(stack.column_axis == 3);
+}
+
 TEST_CASE("a slice counts from 1, and a number drops its axis") {
   const std::string npy = written_stack("w.npy", sample_stack());
   const std::string mat = written_stack("w.mat", sample_stack());

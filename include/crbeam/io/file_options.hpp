@@ -30,6 +30,9 @@ struct MatrixStack {
   std::vector<ComplexMatrix<double>> matrices;
   /// The file's axis, from 1, that ran over the matrices; 0 if the file held just a matrix.
   Index axis = 0;
+  /// The sizes of all axes of the file's array, and which of them ran over the rows and the columns; 0 for none.
+  std::vector<Index> shape{};
+  Index row_axis = 0, column_axis = 0;
 };
 
 }  // namespace crbeam::io

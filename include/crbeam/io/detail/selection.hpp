@@ -55,6 +55,9 @@ class Selection {
     if (!sides.empty()) sides.back()->role = Role::columns;
     require_within_limits(source_, count(Role::rows), count(Role::columns), count(Role::matrices));
     require(entry_count(shape) < countless, source_, ": the array is ", describe(shape), "; the file is damaged");
+    stack_.shape.assign(shape.begin(), shape.end());
+    if (sides.size() == 2) stack_.row_axis = sides.front() - axes_.data() + 1;
+    if (!sides.empty()) stack_.column_axis = sides.back() - axes_.data() + 1;
   }
 
   const std::vector<Axis>& axes() const { return axes_; }
