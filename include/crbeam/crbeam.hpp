@@ -10,6 +10,7 @@
 #include <crbeam/design/relaxation.hpp>
 #include <crbeam/design/solver.hpp>
 #include <crbeam/design/tradeoff.hpp>
+#include <crbeam/design/verify.hpp>
 #include <crbeam/model/beampattern.hpp>
 #include <crbeam/model/crb.hpp>
 #include <crbeam/model/fisher.hpp>

@@ -26,10 +26,10 @@ Design<T> run_baseline(const Downlink<T>& link, const Radar<T>& radar, const Tar
   if constexpr (std::is_same_v<T, Working<T>>) {
     return method(link, radar, target);
   } else {
-    Scenario<Working<T>> wide;
-    wide.assign(link, radar, target, Options<T>());
+    SceneCopy<Working<T>> copy;
+    const Scene<Working<T>> wide = copy.assign(Scene<T>::of(link, radar, target), Options<T>());
     Design<T> design;
-    Convert<T, Working<T>>::copy(design, method(wide.link, wide.radar, wide.target));
+    Convert<T, Working<T>>::copy(design, method(*wide.link, *wide.radar, *wide.target));
     return design;
   }
 }

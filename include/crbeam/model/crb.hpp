@@ -17,12 +17,6 @@
 namespace crbeam {
 namespace detail {
 
-/// sigma_R^2 Nr / L: the factor between tr R^-1 and the CRB of the response matrix.
-template <class T>
-T response_crb_scale(const Radar<T>& radar) {
-  return radar.noise_power * static_cast<T>(radar.rx.size()) / static_cast<T>(radar.frame_length);
-}
-
 /// tr (beams beams^H)^-1
 template <class T>
 T trace_of_inverse(const ComplexMatrix<T>& beams) {

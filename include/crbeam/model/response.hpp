@@ -11,7 +11,6 @@
 
 #include <complex>
 #include <optional>
-#include <variant>
 #include <vector>
 
 namespace crbeam {
@@ -88,28 +87,4 @@ ResponseModel<T> response_model(const Radar<T>& radar, const PointTarget<T>& tar
   return response_model(radar, std::vector<PointTarget<T>>{target});
 }
 
-namespace detail {
-
-/// The lists of point targets that the worst CRB is taken over; none for a target that is not made of points.
-template <class T>
-std::vector<std::vector<PointTarget<T>>> point_cases(const Target<T>& target) {
-  if (const auto* point = std::get_if<PointTarget<T>>(&target)) return {{*point}};
-  if (const auto* points = std::get_if<std::vector<PointTarget<T>>>(&target)) return {*points};
-  std::vector<std::vector<PointTarget<T>>> cases;
-  if (const auto* sector = std::get_if<Sector<T>>(&target)) {
-    for (Index i = 0; i < sector->points; ++i) cases.push_back(sector->at(i));
-  }
-  return cases;
-}
-
-/// The models that the worst CRB is taken over; none for an extended target.
-template <class T>
-std::vector<ResponseModel<T>> response_models(const Radar<T>& radar, const Target<T>& target) {
-  if (const auto* model = std::get_if<ResponseModel<T>>(&target)) return {*model};
-  std::vector<ResponseModel<T>> models;
-  for (const auto& points : point_cases(target)) models.push_back(response_model(radar, points));
-  return models;
-}
-
-}  // namespace detail
 }  // namespace crbeam

@@ -105,11 +105,4 @@ Tuning<T> checked_tuning(std::optional<T> frequency, T centre, const char* centr
   return Tuning<T>::at(*frequency, centre);
 }
 
-template <class T>
-void validate(const Downlink<T>& link, const Radar<T>& radar) {
-  validate(link);
-  validate(radar);
-  require_matching_channel(Scene<T>::of(link, radar));
-}
-
 }  // namespace crbeam::detail

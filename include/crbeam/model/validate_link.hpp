@@ -72,12 +72,6 @@ void validate_constraints(const Downlink<T>& link, FieldName owner = {"link"}) {
 }
 
 template <class T>
-void validate(const Downlink<T>& link) {
-  validate_constraints(link);
-  require_positive(link.power_budget, "link.power_budget");
-}
-
-template <class T>
 Index validate_carrier_count(const Wideband<T>& band) {
   const auto count = static_cast<Index>(band.carriers.size());
   require(count >= 1 && count <= max_carriers, "band.carriers has ", count, " entries; it must have 1 to ",

@@ -176,7 +176,7 @@ struct Convert {
 
   /// Throws InvalidInput, before changing anything, if the CRB does not fit the scalar.
   static void copy(Design<To>& to, const Design<From>& from) {
-    require(!std::isfinite(from.crb) ||
+    require(sizeof(To) > sizeof(From) || !std::isfinite(from.crb) ||
                 (from.crb >= std::numeric_limits<To>::min() && from.crb <= std::numeric_limits<To>::max()),
             "the CRB is ", from.crb, ", beyond floating point in this scalar; use double, or other units");
     to.status = from.status;
@@ -239,24 +239,6 @@ struct SceneCopy {
   Target<T> target_;
   std::vector<ResponseModel<T>> models_;
   std::vector<Scatterer<T>> scatterers_;
-};
-
-/// A scenario in the working precision.
-template <class T>
-struct Scenario {
-  Downlink<T> link;
-  Radar<T> radar;
-  Target<T> target;
-  Options<T> options;
-
-  template <class From>
-  void assign(const Downlink<From>& new_link, const Radar<From>& new_radar, const Target<From>& new_target,
-              const Options<From>& new_options) {
-    Convert<T, From>::copy(link, new_link);
-    Convert<T, From>::copy(radar, new_radar);
-    Convert<T, From>::copy(target, new_target);
-    Convert<T, From>::copy(options, new_options);
-  }
 };
 
 }  // namespace crbeam::detail
