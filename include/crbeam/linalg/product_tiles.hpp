@@ -5,6 +5,7 @@
 #include <crbeam/linalg/span.hpp>
 
 #include <algorithm>
+#include <cassert>
 
 namespace crbeam::detail {
 inline namespace CRBEAM_ISA {
@@ -30,11 +31,49 @@ struct ProductTiles {
   RealOf<Scalar> factor;
   bool adds;
 
+  CRBEAM_INLINE static ProductTiles of(const Submatrix<Scalar>& out, const Submatrix<const Scalar>& left,
+                                       const Submatrix<const Scalar>& right, Adjoint adjoint, RealOf<Scalar> factor,
+                                       bool adds) {
+    const bool turns = adjoint == Adjoint::right;
+    assert(out.rows == (adjoint == Adjoint::left ? left.cols : left.rows));
+    assert(out.cols == (turns ? right.rows : right.cols));
+    assert((adjoint == Adjoint::left ? left.rows : left.cols) == (turns ? right.cols : right.rows));
+    return {out, left, right.data, turns ? right.stride : 1, turns ? 1 : right.stride, adjoint, factor, adds};
+  }
+
   /// For at most `strip_height` rows: adds up multiples of the left operand's columns.
   void sum_columns() const {
     if (out.rows <= L::size) return sum_columns<1>();
     if (out.rows <= 2 * L::size) return sum_columns<2>();
     sum_columns<tile_registers>();
+  }
+
+  /// For one tall column: goes down a few of the left operand's columns at a time, which the processor fetches ahead.
+  EIGEN_DONT_INLINE void sum_long_columns() const {
+    constexpr int terms = 4;
+    const Index rows = out.rows;
+    Scalar* const to = out.data;
+    const typename LaneSum<Scalar>::Signs signs(Adjoint::neither);
+    if (!adds) std::fill_n(to, rows, Scalar(0));
+    const auto weight = [this](Index k) {
+      return product(factor, adjoint == Adjoint::right ? conjugate(right[k * row_step]) : right[k * row_step]);
+    };
+    Index k = 0;
+    for (; k + terms <= left.cols; k += terms) {
+      const Submatrix<const Scalar> group = left.block(0, k, rows, terms);
+      const Scalar weights[terms] = {weight(k), weight(k + 1), weight(k + 2), weight(k + 3)};
+      Index i = 0;
+      for (; i + L::size <= rows; i += L::size) {
+        LaneSum<Scalar> sum{L::load(to + i), {}};
+        CRBEAM_UNROLL
+        for (int c = 0; c < terms; ++c) sum.add(L::load(&group(i, c)), weights[c]);
+        L::store(to + i, sum.total(signs));
+      }
+      for (Index rest = 1; rest < L::size && i < rows; ++rest, ++i) {
+        for (int c = 0; c < terms; ++c) to[i] += product(weights[c], group(i, c));
+      }
+    }
+    for (; k < left.cols; ++k) write_multiple<true>(to, weight(k), &left(0, k), rows);
   }
 
   /// For an adjoint left operand as it is stored: each entry is the dot product of two columns.
@@ -59,15 +98,26 @@ struct ProductTiles {
     }
   }
 
-  /// Columns `first` to `end`. The last register may be partly filled, and the last tile may repeat its first column.
+  /// Register r of a column of the strip. The last of several overlaps the one before it rather than being partial.
+  template <int Registers>
+  CRBEAM_INLINE static Values load(const Scalar* column, int r, Index rows) {
+    if constexpr (Registers == 1) return L::load(column, rows);
+    return L::load(column + (r + 1 < Registers ? r * L::size : rows - L::size));
+  }
+
+  template <int Registers>
+  CRBEAM_INLINE static void store(Scalar* column, int r, Index rows, const Values& values) {
+    if constexpr (Registers == 1) return L::store(column, values, rows);
+    L::store(column + (r + 1 < Registers ? r * L::size : rows - L::size), values);
+  }
+
+  /// Columns `first` to `end`. The last tile may repeat its first column.
   template <int Registers, int Width>
   EIGEN_DONT_INLINE void sum_columns(Index first, Index end) const {
-    constexpr int last = Registers - 1;
-    const Index tail = out.rows - last * L::size;
     const typename LaneSum<Scalar>::Signs signs(adjoint);
     // GCC would read members anew for every term.
     const Scalar* const columns = left.data;
-    const Index depth = left.cols, left_step = left.stride, right_step = row_step;
+    const Index rows = out.rows, depth = left.cols, left_step = left.stride, right_step = row_step;
     for (Index j = first; j < end; j += Width) {
       const Scalar* factors[Width];
       CRBEAM_UNROLL
@@ -77,8 +127,7 @@ struct ProductTiles {
         const Scalar* column = columns + left_at;
         Values values[Registers];
         CRBEAM_UNROLL
-        for (int r = 0; r < Registers; ++r)
-          values[r] = r < last ? L::load(column + r * L::size) : L::load(column + r * L::size, tail);
+        for (int r = 0; r < Registers; ++r) values[r] = load<Registers>(column, r, rows);
         CRBEAM_UNROLL
         for (int c = 0; c < Width; ++c) {
           CRBEAM_UNROLL
@@ -91,12 +140,11 @@ struct ProductTiles {
         CRBEAM_UNROLL
         for (int r = 0; r < Registers; ++r) totals[c][r] = sums[c][r].total(signs);
       }
-      store_tile(totals, out.block(0, j, tail, end - j));
+      store_tile(totals, out.block(0, j, rows, end - j));
     }
   }
 
-  /// All loads come first, since one that follows a partial store just before it in memory must wait for that store.
-  /// `to.rows` are those of the last register.
+  /// All loads come first, since registers overlap and columns repeat.
   template <int Width, int Registers>
   CRBEAM_INLINE void store_tile(Values (&totals)[Width][Registers], const Submatrix<Scalar> to) const {
     if (adds) {
@@ -105,18 +153,14 @@ struct ProductTiles {
       for (int c = 0; c < Width; ++c) {
         const Scalar* column = to.data + (c < to.cols ? c * to.stride : 0);
         CRBEAM_UNROLL
-        for (int r = 0; r < Registers; ++r) {
-          const Scalar* from = column + r * L::size;
-          totals[c][r] = (r + 1 < Registers ? L::load(from) : L::load(from, to.rows)) + totals[c][r] * weight;
-        }
+        for (int r = 0; r < Registers; ++r) totals[c][r] = load<Registers>(column, r, to.rows) + totals[c][r] * weight;
       }
     }
     CRBEAM_UNROLL
     for (int c = 0; c < Width; ++c) {
       Scalar* column = to.data + (c < to.cols ? c * to.stride : 0);
       CRBEAM_UNROLL
-      for (int r = 0; r < Registers - 1; ++r) L::store(column + r * L::size, totals[c][r]);
-      L::store(column + (Registers - 1) * L::size, totals[c][Registers - 1], to.rows);
+      for (int r = 0; r < Registers; ++r) store<Registers>(column, r, to.rows, totals[c][r]);
     }
   }
 

@@ -60,16 +60,26 @@ void reflect_vector(Complex<T>* vector, const Complex<T>* mirror, Index size) {
 // In what follows, `out` is one of the inputs or overlaps none. The last few entries are written one by one: a partial
 // store would hold up the next load from the memory behind it, which is often the next column.
 
+template <bool Adds, class Scalar, class Factor>
+CRBEAM_INLINE void write_register(Scalar* out, const Factor& factor, const Scalar* x) {
+  using L = Lanes<Scalar>;
+  const typename L::Values multiple = L::times(L::load(x), factor);
+  L::store(out, Adds ? L::load(out) + multiple : multiple);
+}
+
 /// out = factor * x, or out += factor * x.
 template <bool Adds, class Scalar, class Factor>
 void write_multiple(Scalar* out, const Factor& multiplier, const Scalar* x, Index size) {
   using L = Lanes<Scalar>;
   const Factor factor = multiplier;
   Index i = 0;
-  for (; i + L::size <= size; i += L::size) {
-    const typename L::Values multiple = L::times(L::load(x + i), factor);
-    L::store(out + i, Adds ? L::load(out + i) + multiple : multiple);
+  // Narrow registers go a few at a time, or the loop would cost as much as its body.
+  constexpr int group = L::lanes <= 2 ? 4 : 1;
+  for (; group > 1 && i + group * L::size <= size; i += group * L::size) {
+    CRBEAM_UNROLL
+    for (int r = 0; r < group; ++r) write_register<Adds>(out + i + r * L::size, factor, x + i + r * L::size);
   }
+  for (; i + L::size <= size; i += L::size) write_register<Adds>(out + i, factor, x + i);
   for (Index rest = 1; rest < L::size && i < size; ++rest, ++i)
     out[i] = Adds ? out[i] + product(factor, x[i]) : product(factor, x[i]);
 }
