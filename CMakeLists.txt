@@ -17,6 +17,9 @@ target_compile_features(crbeam INTERFACE cxx_std_17)
 target_include_directories(crbeam INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 
+find_package(Threads REQUIRED)
+target_link_libraries(crbeam INTERFACE Threads::Threads)
+
 # No version in the request: asking for 3.4 would turn down Eigen 5.
 if(NOT TARGET Eigen3::Eigen)
   find_package(Eigen3 QUIET NO_MODULE)
@@ -44,6 +47,7 @@ if(CRBEAM_INSTALL)
   set(package_destination ${CMAKE_INSTALL_DATADIR}/cmake/crbeam)
   file(CONFIGURE OUTPUT crbeamConfig.cmake @ONLY CONTENT [[
 include(CMakeFindDependencyMacro)
+find_dependency(Threads)
 @crbeam_find_eigen@
 include("${CMAKE_CURRENT_LIST_DIR}/crbeamTargets.cmake")
 ]])
@@ -72,16 +76,14 @@ option(CRBEAM_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug, Release, RelWithDebInfo or MinSizeRel" FORCE)
 endif()
-set(CMAKE_CXX_STANDARD 17)
+if(NOT CMAKE_CXX_STANDARD)
+  set(CMAKE_CXX_STANDARD 17)
+endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0) # one translation unit a target, so that Eigen is instantiated once
-add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion)
-if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_FLAGS MATCHES "-march=")
-  add_compile_options(-Wno-maybe-uninitialized) # GCC 12 raises it inside its own AVX-512 headers
-endif()
-
-find_package(Threads REQUIRED)
+include(cmake/compiler_options.cmake)
+add_compile_options(${crbeam_options})
 
 # Optional libraries: linking one of these targets does nothing where the library is missing.
 add_library(crbeam_openmp INTERFACE)
@@ -91,7 +93,7 @@ if(OpenMP_CXX_FOUND)
   target_compile_definitions(crbeam_openmp INTERFACE EIGEN_DONT_PARALLELIZE) # threads go to whole trials
 else()
   message(STATUS "crbeam: OpenMP not found; paper_figures and soak will use one core")
-  target_compile_options(crbeam_openmp INTERFACE -Wno-unknown-pragmas)
+  target_compile_options(crbeam_openmp INTERFACE ${crbeam_allow_unknown_pragmas})
 endif()
 
 add_library(crbeam_zlib INTERFACE)

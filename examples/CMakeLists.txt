@@ -18,12 +18,12 @@ file(GLOB long_double_sources CONFIGURE_DEPENDS common/precompiled_long_double*.
 list(FILTER precompiled_sources EXCLUDE REGEX "precompiled_long_double[^/]*$")
 crbeam_add_precompiled(crbeam_precompiled ${precompiled_sources})
 crbeam_add_precompiled(crbeam_precompiled_long_double ${long_double_sources})
-set(CRBEAM_PRECOMPILED_OPTIONS "" CACHE STRING "Compiler options for the precompiled solvers alone, such as -O1")
+set(CRBEAM_COMPILED_OPTIONS "" CACHE STRING "Compiler options for the precompiled solvers alone, such as -O1")
 if(precompiled_sources)
-  target_compile_options(crbeam_precompiled PRIVATE ${CRBEAM_PRECOMPILED_OPTIONS})
+  target_compile_options(crbeam_precompiled PRIVATE ${CRBEAM_COMPILED_OPTIONS})
 endif()
 if(long_double_sources)
-  target_compile_options(crbeam_precompiled_long_double PRIVATE -O0) # serves a few small tests only
+  target_compile_options(crbeam_precompiled_long_double PRIVATE ${crbeam_unoptimized}) # serves a few small tests only
 endif()
 
 file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp */*.cpp)

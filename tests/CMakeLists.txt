@@ -7,18 +7,19 @@ if(NOT doctest_FOUND)
     SOURCE_SUBDIR none)
   FetchContent_MakeAvailable(doctest)
   add_library(doctest::doctest INTERFACE IMPORTED)
-  target_include_directories(doctest::doctest INTERFACE ${doctest_SOURCE_DIR})
+  target_include_directories(doctest::doctest SYSTEM INTERFACE ${doctest_SOURCE_DIR})
 endif()
 
 # Unit tests: FOLDER/*_test.cpp becomes the program FOLDER_tests and the test FOLDER.
 
 add_library(crbeam_test_main OBJECT support/main.cpp)
-target_link_libraries(crbeam_test_main PUBLIC crbeam::crbeam doctest::doctest Threads::Threads)
+target_link_libraries(crbeam_test_main PUBLIC crbeam::crbeam doctest::doctest)
 target_include_directories(crbeam_test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(crbeam_test_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 # Eigen's assertions stay on, and -O1 compiles sooner than -O3.
-target_compile_options(crbeam_test_main PUBLIC -UNDEBUG $<$<NOT:$<CONFIG:Debug>>:-O1>)
+target_compile_options(crbeam_test_main PUBLIC -UNDEBUG $<$<NOT:$<CONFIG:Debug>>:${crbeam_lightly_optimized}>)
 
+add_custom_target(unit_tests)
 foreach(folder IN ITEMS core sdp model design simulation io soak)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
   if(NOT sources)
@@ -34,7 +35,14 @@ foreach(folder IN ITEMS core sdp model design simulation io soak)
     target_link_libraries(${folder}_tests PRIVATE crbeam_matio)
   endif()
   add_test(NAME ${folder} COMMAND ${folder}_tests)
+  set_tests_properties(${folder} PROPERTIES LABELS unit)
+  add_dependencies(unit_tests ${folder}_tests)
 endforeach()
+
+if(CRBEAM_PLATFORM_CLAIM) # from a toolchain file of portability/
+  add_library(platform_claim OBJECT portability/claim.cpp)
+  target_compile_definitions(platform_claim PRIVATE "CRBEAM_PLATFORM_CLAIM=${CRBEAM_PLATFORM_CLAIM}")
+endif()
 
 # The long soak, a program of its own.
 

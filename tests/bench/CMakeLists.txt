@@ -8,7 +8,7 @@ target_link_libraries(bench_measure PRIVATE crbeam_precompiled benchmark::benchm
 
 add_executable(bench_report report.cpp)
 target_link_libraries(bench_report PRIVATE crbeam_precompiled)
-target_compile_options(bench_report PRIVATE -O0) # nothing in it is timed
+target_compile_options(bench_report PRIVATE ${crbeam_unoptimized}) # nothing in it is timed
 target_compile_definitions(bench_report PRIVATE
   BENCH_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}"
   BENCH_FLAGS="${CMAKE_CXX_FLAGS_RELEASE}")

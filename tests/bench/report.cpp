@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/arguments.hpp"
+#include "eigen_version.hpp"
 #include "own_tables.hpp"
 #include "peer_tables.hpp"
 
@@ -40,8 +41,7 @@ std::string peer_versions(int limit) {
 void print_heading(const Runner& runner) {
   std::cout << "# crbeam benchmark\n\n"
             << "- Processor: " << processor() << "; one thread for every solver\n"
-            << "- Compiler: " BENCH_COMPILER ", Eigen " << EIGEN_WORLD_VERSION << '.' << EIGEN_MAJOR_VERSION << '.'
-            << EIGEN_MINOR_VERSION << ", in `double`\n"
+            << "- Compiler: " BENCH_COMPILER ", Eigen " BENCH_EIGEN_VERSION ", in `double`\n"
             << "- Builds: Release is `" BENCH_FLAGS "`, and native adds `-march=native`\n"
             << "- Peers: " << peer_versions(runner.peer_limit) << '\n'
             << "- Seed: " << runner.seed << '\n';

@@ -12,7 +12,7 @@ endforeach()
 file(CONFIGURE OUTPUT all_headers.cpp CONTENT "${every_include}\nint main() {}\n")
 target_sources(headers_alone PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp)
 target_link_libraries(headers_alone PRIVATE crbeam::crbeam crbeam_matio)
-target_compile_options(headers_alone PRIVATE -O0 -g0)
+target_compile_options(headers_alone PRIVATE ${crbeam_unoptimized})
 target_precompile_headers(headers_alone PRIVATE <Eigen/Core>)
 add_test(NAME headers_alone COMMAND headers_alone)
 
@@ -28,3 +28,27 @@ foreach(route IN ITEMS find_package add_subdirectory FetchContent)
            COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/run.sh ${CMAKE_COMMAND} ${route} ${PROJECT_SOURCE_DIR}
                    -G ${CMAKE_GENERATOR} -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER} ${same_eigen})
 endforeach()
+
+# Compilers and their flags.
+
+add_test(NAME consumer.compiler_options
+         COMMAND ${CMAKE_COMMAND} -P ${CMAKE_CURRENT_SOURCE_DIR}/compiler_options_test.cmake)
+if(MSVC OR CMAKE_CROSSCOMPILING OR NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  return()
+endif()
+
+add_test(NAME consumer.requirements
+         COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/requirements.sh ${CMAKE_CXX_COMPILER} ${PROJECT_SOURCE_DIR})
+
+# Unoptimised, so that nothing is inlined and the linker merges all that it can. Eigen frees a matrix rightly only if
+# every source has the same EIGEN_MAX_ALIGN_BYTES.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_executable(mixed_flags mixed_flags/main.cpp mixed_flags/side.cpp)
+  add_library(mixed_flags_native OBJECT mixed_flags/side.cpp)
+  target_compile_definitions(mixed_flags PRIVATE SIDE=plain_side)
+  target_compile_definitions(mixed_flags_native PRIVATE SIDE=native_side PUBLIC EIGEN_MAX_ALIGN_BYTES=64)
+  target_compile_options(mixed_flags_native PRIVATE -march=native PUBLIC -O0 -g0)
+  target_link_libraries(mixed_flags_native PUBLIC crbeam::crbeam)
+  target_link_libraries(mixed_flags PRIVATE mixed_flags_native)
+  add_test(NAME consumer.mixed_flags COMMAND mixed_flags)
+endif()

@@ -1,6 +1,8 @@
 // Matrix aliases. T is the real scalar throughout: float, double or long double.
 #pragma once
 
+#include <crbeam/core/requirements.hpp>
+
 #include <Eigen/Core>
 
 #include <complex>
