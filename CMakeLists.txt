@@ -8,6 +8,20 @@ include(GNUInstallDirs)
 
 string(COMPARE EQUAL "${PROJECT_SOURCE_DIR}" "${CMAKE_SOURCE_DIR}" crbeam_is_top_level)
 option(CRBEAM_INSTALL "Install crbeam's headers and CMake package" ${crbeam_is_top_level})
+option(CRBEAM_COMPILED "Build crbeam::compiled, and install it with the headers" OFF)
+
+if(crbeam_is_top_level)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug, Release, RelWithDebInfo or MinSizeRel" FORCE)
+  endif()
+  if(NOT CMAKE_CXX_STANDARD)
+    set(CMAKE_CXX_STANDARD 17)
+  endif()
+  set(CMAKE_CXX_EXTENSIONS OFF)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  include(cmake/compiler_options.cmake)
+  add_compile_options(${crbeam_options})
+endif()
 
 # The library
 
@@ -41,6 +55,18 @@ else()
   target_include_directories(crbeam INTERFACE $<INSTALL_INTERFACE:${crbeam_eigen_destination}>)
 endif()
 
+# The same with the solvers in double built once. The examples and tests always use it.
+
+if(CRBEAM_COMPILED OR crbeam_is_top_level)
+  set(CRBEAM_COMPILED_OPTIONS "" CACHE STRING "Compiler options for crbeam::compiled alone, such as -O2")
+  add_library(crbeam_compiled STATIC src/design.cpp src/sdp.cpp src/eigen_abi.cpp)
+  add_library(crbeam::compiled ALIAS crbeam_compiled)
+  set_target_properties(crbeam_compiled PROPERTIES EXPORT_NAME compiled POSITION_INDEPENDENT_CODE ON)
+  target_link_libraries(crbeam_compiled PUBLIC crbeam)
+  target_compile_definitions(crbeam_compiled PUBLIC CRBEAM_COMPILED)
+  target_compile_options(crbeam_compiled PRIVATE ${CRBEAM_COMPILED_OPTIONS})
+endif()
+
 # The installed package
 
 if(CRBEAM_INSTALL)
@@ -50,6 +76,11 @@ include(CMakeFindDependencyMacro)
 find_dependency(Threads)
 @crbeam_find_eigen@
 include("${CMAKE_CURRENT_LIST_DIR}/crbeamTargets.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/crbeamCompiled.cmake" OPTIONAL)
+if(NOT TARGET crbeam::compiled AND crbeam_FIND_REQUIRED_compiled)
+  set(crbeam_FOUND FALSE)
+  set(crbeam_NOT_FOUND_MESSAGE "crbeam::compiled is not installed: configure crbeam with -DCRBEAM_COMPILED=ON")
+endif()
 ]])
   write_basic_package_version_file(crbeamConfigVersion.cmake COMPATIBILITY SameMajorVersion ARCH_INDEPENDENT)
   install(DIRECTORY include/crbeam TYPE INCLUDE)
@@ -58,6 +89,14 @@ include("${CMAKE_CURRENT_LIST_DIR}/crbeamTargets.cmake")
   install(FILES ${PROJECT_BINARY_DIR}/crbeamConfig.cmake ${PROJECT_BINARY_DIR}/crbeamConfigVersion.cmake
           DESTINATION ${package_destination})
   install(FILES LICENSE TYPE DOC)
+  if(TARGET crbeam_compiled)
+    set(component COMPONENT compiled)
+    if(NOT CRBEAM_COMPILED) # the headers then install without a build
+      list(APPEND component EXCLUDE_FROM_ALL)
+    endif()
+    install(TARGETS crbeam_compiled EXPORT crbeamCompiled ARCHIVE DESTINATION ${CMAKE_INSTALL_LIBDIR} ${component})
+    install(EXPORT crbeamCompiled NAMESPACE crbeam:: DESTINATION ${package_destination} ${component})
+  endif()
   if(crbeam_eigen_destination) # a fetched Eigen could not be found later, so it travels with the package
     install(DIRECTORY ${eigen_SOURCE_DIR}/Eigen DESTINATION ${crbeam_eigen_destination})
   endif()
@@ -73,17 +112,7 @@ option(BUILD_TESTING "Build the tests" ON)
 option(CRBEAM_BENCHMARKS "Build the benchmarks (needs Google Benchmark)" OFF)
 option(CRBEAM_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
 
-if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug, Release, RelWithDebInfo or MinSizeRel" FORCE)
-endif()
-if(NOT CMAKE_CXX_STANDARD)
-  set(CMAKE_CXX_STANDARD 17)
-endif()
-set(CMAKE_CXX_EXTENSIONS OFF)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0) # one translation unit a target, so that Eigen is instantiated once
-include(cmake/compiler_options.cmake)
-add_compile_options(${crbeam_options})
 
 # Optional libraries: linking one of these targets does nothing where the library is missing.
 add_library(crbeam_openmp INTERFACE)

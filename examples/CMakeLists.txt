@@ -1,31 +1,5 @@
 # Each NAME.cpp, and each folder NAME/ of sources, becomes the program <build>/examples/NAME.
 
-# The solvers take long to instantiate. common/precompiled*.cpp does it once for the examples and the tests, and
-# common/precompiled.hpp, included ahead of their sources, keeps them from doing it again.
-function(crbeam_add_precompiled name)
-  if(ARGN)
-    add_library(${name} STATIC EXCLUDE_FROM_ALL ${ARGN})
-    target_link_libraries(${name} PUBLIC crbeam::crbeam)
-    target_include_directories(${name} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-    target_compile_options(${name} INTERFACE "SHELL:-include \"${CMAKE_CURRENT_SOURCE_DIR}/common/precompiled.hpp\"")
-  else()
-    add_library(${name} INTERFACE)
-  endif()
-endfunction()
-
-file(GLOB precompiled_sources CONFIGURE_DEPENDS common/precompiled_*.cpp)
-file(GLOB long_double_sources CONFIGURE_DEPENDS common/precompiled_long_double*.cpp)
-list(FILTER precompiled_sources EXCLUDE REGEX "precompiled_long_double[^/]*$")
-crbeam_add_precompiled(crbeam_precompiled ${precompiled_sources})
-crbeam_add_precompiled(crbeam_precompiled_long_double ${long_double_sources})
-set(CRBEAM_COMPILED_OPTIONS "" CACHE STRING "Compiler options for the precompiled solvers alone, such as -O1")
-if(precompiled_sources)
-  target_compile_options(crbeam_precompiled PRIVATE ${CRBEAM_COMPILED_OPTIONS})
-endif()
-if(long_double_sources)
-  target_compile_options(crbeam_precompiled_long_double PRIVATE ${crbeam_unoptimized}) # serves a few small tests only
-endif()
-
 file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp */*.cpp)
 list(FILTER sources EXCLUDE REGEX "^common/")
 foreach(source IN LISTS sources)
@@ -38,8 +12,8 @@ foreach(source IN LISTS sources)
   add_executable(${name} ${source})
   target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(${name} PRIVATE crbeam::crbeam)
-  if(NOT name MATCHES "^(quickstart|solve_sdpa)$") # these two are built as a user would: from the headers alone
-    target_link_libraries(${name} PRIVATE crbeam_precompiled)
+  if(NOT name STREQUAL "quickstart") # that one is built as a new user would: from the headers alone
+    target_link_libraries(${name} PRIVATE crbeam::compiled)
   endif()
   if(name STREQUAL "design")
     target_link_libraries(${name} PRIVATE crbeam_matio)

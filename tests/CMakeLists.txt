@@ -19,6 +19,12 @@ target_compile_definitions(crbeam_test_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASS
 # Eigen's assertions stay on, and -O1 compiles sooner than -O3.
 target_compile_options(crbeam_test_main PUBLIC -UNDEBUG $<$<NOT:$<CONFIG:Debug>>:${crbeam_lightly_optimized}>)
 
+# crbeam::compiled, and the same in long double, which serves few and small scenarios.
+add_library(crbeam_long_double STATIC EXCLUDE_FROM_ALL support/long_double.cpp)
+target_link_libraries(crbeam_long_double PUBLIC crbeam::compiled)
+target_compile_options(crbeam_long_double PRIVATE ${crbeam_unoptimized}
+                       INTERFACE ${crbeam_include_first}${CMAKE_CURRENT_SOURCE_DIR}/support/long_double.hpp)
+
 add_custom_target(unit_tests)
 foreach(folder IN ITEMS core sdp model design simulation io soak)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
@@ -29,7 +35,10 @@ foreach(folder IN ITEMS core sdp model design simulation io soak)
   set_target_properties(${folder}_tests PROPERTIES UNITY_BUILD ON)
   target_link_libraries(${folder}_tests PRIVATE crbeam_test_main)
   if(NOT folder STREQUAL "core")
-    target_link_libraries(${folder}_tests PRIVATE crbeam_precompiled crbeam_precompiled_long_double)
+    target_link_libraries(${folder}_tests PRIVATE crbeam::compiled)
+  endif()
+  if(folder MATCHES "^(sdp|design|soak)$")
+    target_link_libraries(${folder}_tests PRIVATE crbeam_long_double)
   endif()
   if(folder STREQUAL "io")
     target_link_libraries(${folder}_tests PRIVATE crbeam_matio)
@@ -50,7 +59,7 @@ file(GLOB soak_source CONFIGURE_DEPENDS soak/soak.cpp)
 if(soak_source)
   add_executable(soak ${soak_source})
   target_include_directories(soak PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-  target_link_libraries(soak PRIVATE crbeam::crbeam crbeam_precompiled crbeam_precompiled_long_double crbeam_openmp)
+  target_link_libraries(soak PRIVATE crbeam_long_double crbeam_openmp)
 endif()
 
 # Scripts that run the example programs, each in a scratch folder of its own. A shell script gets the folder of the

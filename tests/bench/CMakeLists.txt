@@ -4,10 +4,10 @@
 find_package(benchmark REQUIRED)
 
 add_executable(bench_measure measure.cpp)
-target_link_libraries(bench_measure PRIVATE crbeam_precompiled benchmark::benchmark)
+target_link_libraries(bench_measure PRIVATE crbeam::compiled benchmark::benchmark)
 
 add_executable(bench_report report.cpp)
-target_link_libraries(bench_report PRIVATE crbeam_precompiled)
+target_link_libraries(bench_report PRIVATE crbeam::compiled)
 target_compile_options(bench_report PRIVATE ${crbeam_unoptimized}) # nothing in it is timed
 target_compile_definitions(bench_report PRIVATE
   BENCH_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}"

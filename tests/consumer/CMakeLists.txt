@@ -52,3 +52,17 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_link_libraries(mixed_flags PRIVATE mixed_flags_native)
   add_test(NAME consumer.mixed_flags COMMAND mixed_flags)
 endif()
+
+add_executable(flush_to_zero flush_to_zero.cpp)
+target_link_libraries(flush_to_zero PRIVATE crbeam::compiled)
+target_compile_options(flush_to_zero PRIVATE -O0)
+target_link_options(flush_to_zero PRIVATE -ffast-math)
+add_test(NAME consumer.flush_to_zero COMMAND flush_to_zero)
+set_tests_properties(consumer.flush_to_zero PROPERTIES SKIP_RETURN_CODE 77)
+
+if(CRBEAM_INSTALL)
+  add_test(NAME consumer.compiled
+           COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/compiled.sh ${CMAKE_COMMAND} ${PROJECT_SOURCE_DIR}
+                   ${PROJECT_BINARY_DIR} -G ${CMAKE_GENERATOR} -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER}
+                   "-DCMAKE_CXX_FLAGS=${CMAKE_CXX_FLAGS}" ${same_eigen})
+endif()

@@ -4,5 +4,6 @@ set(CMAKE_SYSTEM_PROCESSOR AMD64)
 set(triple x86_64-w64-mingw32)
 set(suffix -posix) # the one that has std::thread
 include(${CMAKE_CURRENT_LIST_DIR}/cross.cmake)
+string(APPEND CMAKE_EXE_LINKER_FLAGS_INIT " -fuse-ld=lld") # GNU ld takes minutes over so many sections
 set(CMAKE_CROSSCOMPILING_EMULATOR wine)
 set(CRBEAM_PLATFORM_CLAIM "_WIN64")

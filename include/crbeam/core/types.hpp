@@ -1,6 +1,7 @@
 // Matrix aliases. T is the real scalar throughout: float, double or long double.
 #pragma once
 
+#include <crbeam/core/compiled.hpp>
 #include <crbeam/core/requirements.hpp>
 
 #include <Eigen/Core>

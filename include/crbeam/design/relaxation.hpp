@@ -138,4 +138,8 @@ Beams<T> Relaxation<T>::beams(const sdp::Solution<T>& solution) const {
   return {beams.user_beams.template cast<Complex<T>>(), beams.probing_beams.template cast<Complex<T>>()};
 }
 
+#ifdef CRBEAM_COMPILED
+extern template class Relaxation<double>;
+#endif
+
 }  // namespace crbeam

@@ -20,6 +20,13 @@ namespace crbeam {
 template <class T>
 class Solver {
  public:
+  Solver();
+  Solver(const Solver&) = default;
+  Solver(Solver&&) = default;
+  Solver& operator=(const Solver&) = default;
+  Solver& operator=(Solver&&) = default;
+  ~Solver();
+
   /// As `minimize_crb`. The design lives until the next solve; if that throws, it stays as it was.
   const Design<T>& solve(const Downlink<T>& link, const Radar<T>& radar, const detail::Given<Target<T>>& target,
                          const Options<T>& options = {}) & {
@@ -78,6 +85,18 @@ class Solver {
   detail::SceneCopy<Working> wide_;
   Design<Working> wide_design_;
 };
+
+// Outside the class, so that crbeam::compiled can spare a source the making and unmaking of every workspace.
+
+template <class T>
+Solver<T>::Solver() = default;
+
+template <class T>
+Solver<T>::~Solver() = default;
+
+#ifdef CRBEAM_COMPILED
+extern template class Solver<double>;
+#endif
 
 /// The beams with the least CRB that give every user its SINR within the power limits, and a checked lower bound.
 ///

@@ -4,6 +4,7 @@
 #include <crbeam/core/error.hpp>
 #include <crbeam/core/types.hpp>
 
+#include <cerrno>
 #include <charconv>
 #include <cmath>
 #include <cstdint>
@@ -171,7 +172,9 @@ class SdpaScanner {
     std::istringstream text(digits_);
     text.imbue(std::locale::classic());
     long double wide = 0;
-    if (!(text >> wide) || !text.eof() || !(std::abs(wide) <= std::numeric_limits<T>::max())) {
+    errno = 0;  // libc++ calls an underflow a failure, too.
+    const bool is_read = (text >> wide) || (errno == ERANGE && std::abs(wide) < 1);
+    if (!is_read || !text.eof() || !(std::abs(wide) <= std::numeric_limits<T>::max())) {
       fail(what, " is '", word_, "'; it must be a finite number",
            word_.find('?') == std::string::npos ? "" : ", in ASCII characters");
     }

@@ -53,4 +53,10 @@ void SmallProduct<Scalar>::add_lower(const Out& out, T factor, const In& left, c
   ProductPasses<Scalar>::run_lower(ProductTiles<Scalar>::of(out, left, right, adjoint, factor, true));
 }
 
+// The linker would otherwise take the product from the first source that uses it, which may not be optimised.
+#ifdef CRBEAM_COMPILED
+extern template class SmallProduct<double>;
+extern template class SmallProduct<Complex<double>>;
+#endif
+
 }  // namespace crbeam::detail

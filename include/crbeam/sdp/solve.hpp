@@ -183,4 +183,8 @@ Solution<T> solve(const Problem<T>& problem, const Settings<T>& settings = {}) {
   return detail::InteriorPoint<T>(problem, settings).run();
 }
 
+#ifdef CRBEAM_COMPILED
+extern template Solution<double> solve(const Problem<double>&, const Settings<double>&);
+#endif
+
 }  // namespace crbeam::sdp

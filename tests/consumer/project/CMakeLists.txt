@@ -8,6 +8,9 @@ set(settings_before "${CMAKE_BUILD_TYPE} ${CMAKE_CXX_FLAGS} ${CMAKE_CXX_STANDARD
 
 if(ROUTE STREQUAL "find_package")
   find_package(crbeam 1.0 REQUIRED)
+  if(TARGET crbeam::compiled)
+    message(FATAL_ERROR "crbeam::compiled was installed unasked")
+  endif()
 elseif(ROUTE STREQUAL "add_subdirectory")
   add_subdirectory(${CHECKOUT} crbeam)
 else()

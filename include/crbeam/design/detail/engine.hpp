@@ -91,4 +91,8 @@ bool Engine<T>::needs_grading() {
   return is_steep;
 }
 
+#ifdef CRBEAM_COMPILED
+extern template class Engine<double>;
+#endif
+
 }  // namespace crbeam::detail

@@ -32,7 +32,7 @@ inline double digits_to_double(const std::string& digits) {
 #else
   std::istringstream stream(digits);
   stream.imbue(std::locale::classic());
-  const bool fits = static_cast<bool>(stream >> value);
+  const bool fits = (stream >> value) || (value != 0 && value > -1 && value < 1);  // libc++ fails on a subnormal
 #endif
   return fits ? value : crbeam::detail::infinity<double>;
 }
