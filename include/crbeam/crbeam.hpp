@@ -5,6 +5,7 @@
 #include <crbeam/core/types.hpp>
 #include <crbeam/core/units.hpp>
 #include <crbeam/design/baselines.hpp>
+#include <crbeam/design/batch.hpp>
 #include <crbeam/design/extraction.hpp>
 #include <crbeam/design/gradient.hpp>
 #include <crbeam/design/relaxation.hpp>
