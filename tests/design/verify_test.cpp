@@ -182,6 +182,20 @@ TEST_CASE("Nearly collinear users neither fail a true design nor hide a false on
   subject.fails("not feasible", [](Result& d) { d.dual.power *= 1 - 1e-4; });
 }
 
+TEST_CASE("Antennas without a price do not fail a true design") {
+  Scene scene = rayleigh_scene(6, 7, 8, 40).probing().with_budget(1e9);
+  const double least = minimize_power(scene.link).power;
+  // The last antenna's limit never binds, and nor does the budget.
+  const auto limits = [](double level) {
+    return OneOrEach<double>{level, level, level, level, level, level, 50 * level};
+  };
+  const double factor = scene.with_antenna_limit(limits(least / 100)).solve().min_power / 1e9;
+  scene = scene.with_antenna_limit(limits(1.001 * factor * least / 100));
+  const Design<double> design = scene.solve();
+  REQUIRE(design.crb_lower_bound > 0.999 * design.crb);
+  CHECK(verify(scene.link, scene.radar, scene.target, design, scene.options).passed());
+}
+
 TEST_CASE("verify takes a band and a network") {
   using namespace model_scenes;
   Wideband<double> band = band_of(7);

@@ -57,6 +57,8 @@ class Verifier {
   /// The solvers call a CRB infinite in a null so deep that rounding would decide it. Beams bear that out if this many
   /// roundings could change their CRB wholly.
   static constexpr T null_margin = 1000;
+  /// A design that admits a gap may put this share of it down to the rounding of its beams.
+  static constexpr T gap_share = T(0.01);
 
   void check_refutation() {
     claim_.expect(!design_.has_beams(), "the design is infeasible, yet it has beams");
@@ -73,8 +75,8 @@ class Verifier {
   T check_crb(const EvaluatedCrb<T>& evaluated) {
     crb = evaluated.value;
     const T from_beams = 2 * claim_.rounding * evaluated.sensitivity;
-    const T leeway = Claim<T>::figure_leeway + (claim_.is_narrow() ? claim_.rounding + from_beams
-                                                                   : std::min(from_beams, Claim<T>::most_rounding));
+    const T most = claim_.is_narrow() ? infinity<T> : std::max(Claim<T>::most_rounding, gap_share * design_.gap());
+    const T leeway = Claim<T>::figure_leeway + std::min(claim_.rounding + from_beams, most);
     // The solvers see a null in powers, whose rounding is the square of an amplitude's.
     const bool is_in_null = null_margin * evaluated.sensitivity * std::max(claim_.rounding, std::sqrt(epsilon<T>)) >= 1;
     const bool agrees = design_.crb == infinity<T>

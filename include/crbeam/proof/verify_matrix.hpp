@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <numeric>
 #include <optional>
 #include <vector>
 
@@ -98,15 +99,19 @@ class DualMatrix {
       }
       factors(i) = 1 / std::sqrt(entry);
     }
+    if (!all_finite(factors)) return false;
 
     ComplexMatrix<T> vectors(antennas, static_cast<Index>(entries_.size()) / antennas);
-    copy_into(vectors, Span<const Complex<T>>(entries_.data(), vectors.size()));
+    // An antenna without a price has a huge row. Reflections keep its rounding out of the others if it comes first.
+    std::vector<Index> rows(antennas);
+    std::iota(rows.begin(), rows.end(), 0);
+    std::sort(rows.begin(), rows.end(), [&](Index a, Index b) { return factors(a) > factors(b); });
     Vector<T> sizes(vectors.cols());
     weights_.resize(vectors.cols());
     Index j = 0;
     for (const Term& term : terms_) {
       for (Index c = 0; c < term.count; ++c, ++j) {
-        scale_each(column(vectors, j), factors);
+        for (Index i = 0; i < antennas; ++i) vectors(i, j) = factors(rows[i]) * entries_[j * antennas + rows[i]];
         sizes(j) = squared_norm(column(vectors, j));
         scale(column(vectors, j), sizes(j) > 0 ? 1 / std::sqrt(sizes(j)) : 0);
         weights_(j) = term.sign + benefit;
