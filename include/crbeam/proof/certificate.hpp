@@ -96,6 +96,10 @@ class Certificate {
   T find_rise(const Block<T>& block, const ReducedDual<T>& dual, const BlockDual<T>& own, View<Complex<T>> slope) {
     write_atom_prices(prices_, block, own.sinr.data(), dual.prices.data());
     if (!own.errors.empty()) fill(head(prices_, block.user_count()), 0);
+    for (const Term<T>& term : block.terms) {
+      // A floor may all but cancel a cap on the same probe, and both are rounded on the way to the caller's units.
+      if (term.weight < 0) prices_[term.atom] += 8 * epsilon<T> * term.weight * dual.prices(term.limit);
+    }
     weighted_outer(priced_, block.probes, prices_.data(), scratch_);
     add_product<Complex<T>>(priced_, -1, slope, slope, Adjoint::right);
     if (!all_finite(priced_) || !all_finite(prices_)) return infinity<T>;

@@ -120,8 +120,9 @@ class BlockNewton {
   /// The block's part of the Lagrangian's gradient (6), without the limits' bounds and slacks.
   Span<const T> gradient(const BlockContext<T>& at) { return weigh(at, signals.data(), probing_); }
 
-  /// Forms (7), and eliminates the block's own unknowns into `shared`. `stiffness` is slack / price of every limit.
-  bool eliminate(const BlockContext<T>& at, const T* stiffness, Span<T> shared) {
+  /// Forms (7), and eliminates the block's own unknowns into `shared`. Of every limit, `stiffness` is slack / price,
+  /// and `normal` its part in the normalisation.
+  bool eliminate(const BlockContext<T>& at, const T* stiffness, const T* normal, Span<T> shared) {
     DualScratch<T>& scratch = at.scratch;
     const Slopes<T> slopes(at.block, at.layout, frame);
     Buffer<Complex<T>>& covariance = scratch.third;
@@ -145,6 +146,7 @@ class BlockNewton {
     scratch.map.transform(scratch.system, own + shared.rows(), scratch.hessian, scratch.half);
     for (Index j = 0; j < at.block.own_limits; ++j) {
       scratch.system(signals.size() + j, signals.size() + j) += stiffness[at.block.first_own_limit + j];
+ if (at.layout.is_normalised()) scratch.system(own + shared.rows() - 1, signals.size() + j) = normal[at.block.first_own_limit + j];
     }
     return arrow_.eliminate(scratch.system, own, shared);
   }
@@ -162,20 +164,22 @@ class BlockNewton {
     matrix_bend_.resize(0, 0);
   }
 
-  /// Aims at the barrier, with the second-order terms (9) that the predictor foresees. `shared_step` is the
+  /// Aims at the barrier, with the second-order terms (9) that the predictor foresees, times `trust`. `shared_step` is the
   /// predictor's.
-  void aim_corrector(const BlockContext<T>& at, T barrier, View<T> shared_step) {
+  void aim_corrector(const BlockContext<T>& at, T barrier, T trust, View<T> shared_step) {
     DualScratch<T>& scratch = at.scratch;
     const Slopes<T> slopes(at.block, at.layout, frame);
     scatter_step(at, slopes, shared_step);
-    slopes.write_bend(matrix_bend_, scratch.atoms.data(), shared_step.data() + at.layout.shared_limits, at.point,
+    
+ slopes.write_bend(matrix_bend_, scratch.atoms.data(), shared_step.data() + at.layout.shared_limits, at.point,
                       scratch);
-    write_margin_bends(scratch);
+    scale(matrix_bend_, trust);
+ write_margin_bends(scratch, trust);
     for (Index k = 0; k < signals.size(); ++k) {
-      signal_target_[k] = (barrier - signal_step_[k] * margin_step_[k] - signals[k] * margin_bend_[k]) / margins_[k];
+      signal_target_[k] = (barrier - trust * signal_step_[k] * margin_step_[k] - signals[k] * margin_bend_[k]) / margins_[k];
     }
     set_identity(probing_target_, frame.order(), frame.order(), barrier);
-    add_product<Complex<T>>(probing_target_, -1, matrix_step_, probing_step_, Adjoint::neither);
+    add_product<Complex<T>>(probing_target_, -trust, matrix_step_, probing_step_, Adjoint::neither);
     add_product<Complex<T>>(probing_target_, -1, matrix_bend_, probing_, Adjoint::neither);
     add_adjoint<Complex<T>>(probing_target_, T(0.5));
   }
@@ -253,6 +257,7 @@ class BlockNewton {
       add_multiple(column(directions_, k), levels_[k] * (T(1) - dot(user(k), column(directions_, k))), user(k));
     }
     copy_into(multipliers, trial_);
+    rein_in_directions(at.scratch.first);
 
     // e_ak = u_k^H D_a u_k, less c_k for the user's own multiplier. That difference is written out, or it would cancel.
     const Slopes<T> slopes(at.block, at.layout, frame);
@@ -266,10 +271,20 @@ class BlockNewton {
     }
   }
 
+  /// A step is built on u^H B u in the place of l. Much further from it than the margin, no step would keep that.
+  void rein_in_directions(Buffer<Complex<T>>& misaim) {
+    constexpr T most_margins = 10;
+    write_misaim(misaim);
+    for (Index k = 0; k < misaim.cols(); ++k) {
+      const T excess = squared_norm(column(misaim, k)) / (most_margins * margins_[k]);
+      if (excess > 1) add_multiple(column(directions_, k), 1 - 1 / std::sqrt(excess), column(misaim, k));
+    }
+  }
+
   /// l B^-1 g - u, for each user.
   void write_misaim(Buffer<Complex<T>>& misaim) const {
     set_multiple(misaim.resize(directions_.rows(), directions_.cols()), T(-1), directions_);
-    for (Index k = 0; k < signals.size(); ++k) add_multiple(column(misaim, k), levels_[k], user(k));
+    for (Index k = 0; k < misaim.cols(); ++k) add_multiple(column(misaim, k), levels_[k], user(k));
   }
 
   /// noise + sum_k powers_k e_k + tr(D covariance), by the block's unknowns.
@@ -326,10 +341,11 @@ class BlockNewton {
   }
 
   /// What the predictor's u^H B u - c lambda has beyond the margin and its slope.
-  void write_margin_bends(DualScratch<T>& scratch) {
+  void write_margin_bends(DualScratch<T>& scratch, T trust) {
     Buffer<Complex<T>>& next = scratch.third;
     next = directions_;
-    add_multiple(next, T(1), direction_step_);
+    scale(direction_step_, trust);
+ add_multiple(next, T(1), direction_step_);
     multiply(scratch.first, matrix_bend_, next);
     multiply(scratch.second, matrix_step_, direction_step_);
     for (Index k = 0; k < signals.size(); ++k) {

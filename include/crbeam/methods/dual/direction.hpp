@@ -8,6 +8,7 @@
 #include <crbeam/problem/problem.hpp>
 
 #include <cmath>
+#include <utility>
 
 namespace crbeam::detail {
 
@@ -30,12 +31,14 @@ class DualDirection {
     set_zero(stiffness_, problem.limit_count());
     for (Index j = layout.first_limit(); j < problem.limit_count(); ++j)
       stiffness_[j] = at.slacks[j] / at.point.prices[j];
+    limit_normal_.resize(problem.limit_count());
+    for (Index j = 0; j < problem.limit_count(); ++j) limit_normal_[j] = at.is_scaled[j] ? at.bounds[j] : 0;
     head_.reset(count);
     const Span<T> system = head_.matrix();
     for (std::size_t i = 1; i < at.lanes.size(); ++i) set_zero(at.lanes[i].matrix, count, count);
     const bool is_finite =
         at.for_each_block(problem, at.point, [&](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>& lane) {
-          return state.eliminate(context, stiffness_.data(), &lane == at.lanes.data() ? system : Span<T>(lane.matrix));
+          return state.eliminate(context, stiffness_.data(), limit_normal_.data(), &lane == at.lanes.data() ? system : Span<T>(lane.matrix));
         });
     if (!is_finite) return false;
     for (std::size_t i = 1; i < at.lanes.size(); ++i) add_multiple(system, T(1), at.lanes[i].matrix);
@@ -45,28 +48,28 @@ class DualDirection {
     for (Index t = 0; t < layout.weight_count(); ++t) {
       system(layout.first_weight() + t, layout.first_weight() + t) += at.case_slacks[t] / at.point.case_weights[t];
     }
-    add_normalisation(system, problem, at);
+    if (layout.is_normalised()) take_out_normalisation(system, at);
     if (!head_.factor()) return false;
     solved_normal_ = normal_;
-    if (normal_.size() > 0) head_.solve_in_place(solved_normal_);
+ if (layout.is_normalised()) head_.solve_in_place(solved_normal_);
     return true;
   }
 
   bool predict(const Problem<T>& problem, DualIterate<T>& at) {
     set_zero(slack_targets_, problem.limit_count());
     set_zero(case_slack_targets_, at.layout.weight_count());
-    return solve(problem, at, false, 0);
+    return solve(problem, at, false, 0, 0);
   }
 
-  bool correct(const Problem<T>& problem, DualIterate<T>& at, T barrier) {
+  bool correct(const Problem<T>& problem, DualIterate<T>& at, T barrier, T trust) {
     for (Index j = at.layout.first_limit(); j < problem.limit_count(); ++j) {
-      slack_targets_[j] = (barrier - slacks[j] * prices[j]) / at.point.prices[j];
+      slack_targets_[j] = (barrier - trust * slacks[j] * prices[j]) / at.point.prices[j];
     }
     for (Index t = 0; t < at.layout.weight_count(); ++t) {
       case_slack_targets_[t] =
-          (barrier - case_slacks[t] * shared[at.layout.first_weight() + t]) / at.point.case_weights[t];
+          (barrier - trust * case_slacks[t] * shared[at.layout.first_weight() + t]) / at.point.case_weights[t];
     }
-    return solve(problem, at, true, barrier);
+    return solve(problem, at, true, barrier, trust);
   }
 
   /// The shared unknowns `step` along this direction.
@@ -74,7 +77,7 @@ class DualDirection {
     const DualLayout& layout = at.layout;
     next = at.point;
     add_multiple(next.prices, step, prices);
-    add_multiple(next.case_weights, step, tail(shared, layout.weight_count()));
+    add_multiple(next.case_weights, step, layout.weights_of(shared));
     for (Index t = 0; t < layout.cases; ++t) {
       add_multiple(layout.combiner(next.combiners.data(), t), step / at.point.case_weights[t],
                    layout.combiner(shared.data() + layout.shared_limits, t));
@@ -89,33 +92,44 @@ class DualDirection {
     }
   }
 
-  /// The cases' weights, or the supply's prices, keep a sum of one. Its square joins the matrix, which changes no step
-  /// and stiffens the one direction that only the barrier would hold.
-  void add_normalisation(Span<T> system, const Problem<T>& problem, const DualIterate<T>& at) {
-    const DualLayout& layout = at.layout;
-    const bool is_supply = layout.goal == Goal::supply;
-    set_zero(normal_, is_supply || layout.cases > 1 ? system.rows() : 0);
-    fill(tail(normal_, layout.weight_count()), 1);
-    for (Index j = layout.first_limit(); j < layout.shared_limits && is_supply; ++j)
-      normal_[j] = problem.limits[j].is_supply ? 1 : 0;
-    for (Index j = 0; j < normal_.size(); ++j) {
-      if (normal_[j] > 0) add_multiple(column(system, j), std::abs(at.value) + at.gap, normal_);
+  /// The last row reads a^T step - d y, for the normalisation's multiplier y. It is indefinite, so it leaves the matrix.
+  /// In its place rho a a^T stiffens the one direction that only the barrier would hold.
+  void take_out_normalisation(Span<T> system, const DualIterate<T>& at) {
+    const Index last = system.rows() - 1;
+    normal_.resize(system.rows());
+    for (Index j = 0; j <= last; ++j) normal_[j] = std::exchange(system(last, j), 0);
+    give_ = -std::exchange(normal_[last], 0);
+    add_multiple(normal_, T(1), head(limit_normal_, at.layout.shared_limits));
+    fill(at.layout.weights_of(normal_), 1);
+    penalty_ = std::abs(at.value) + at.gap;
+    for (Index j = 0; j < last; ++j) {
+      if (normal_[j] != 0) add_multiple(column(system, j), penalty_ * normal_[j], normal_);
     }
   }
 
-  bool solve(const Problem<T>& problem, DualIterate<T>& at, bool corrects, T barrier) {
+  void solve_normalised() {
+    const Index last = shared.size() - 1;
+    const T right_side = shared[last];
+    add_multiple(shared, penalty_ * right_side, normal_);
+    head_.solve_in_place(shared);
+    const T share = 1 - penalty_ * give_;
+    const T multiplier = (dot(normal_, shared) - right_side) / (share * dot(normal_, solved_normal_) + give_);
+    add_multiple(shared, -share * multiplier, solved_normal_);
+    shared[last] = multiplier;
+  }
+
+  bool solve(const Problem<T>& problem, DualIterate<T>& at, bool corrects, T barrier, T trust) {
     const DualLayout& layout = at.layout;
     pulls_ = slack_targets_;
-    for (Index j = layout.first_limit(); j < problem.limit_count(); ++j) pulls_[j] -= problem.limits[j].bound;
+    for (Index j = layout.first_limit(); j < problem.limit_count(); ++j) pulls_[j] -= at.bounds[j];
     for (Lane<T>& lane : at.lanes) set_zero(lane.vector, layout.shared_count());
     at.for_each_block(problem, at.point, [&](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>& lane) {
-      corrects ? state.aim_corrector(context, barrier, shared) : state.aim_predictor(lane.scratch);
+      corrects ? state.aim_corrector(context, barrier, trust, shared) : state.aim_predictor(lane.scratch);
       state.push_right_side(context, pulls_.data(), lane.vector);
       return true;
     });
     write_shared_right_side(problem, at);
-    head_.solve_in_place(shared);
-    if (normal_.size() > 0) add_multiple(shared, -dot(normal_, shared) / dot(normal_, solved_normal_), solved_normal_);
+    layout.is_normalised() ? solve_normalised() : head_.solve_in_place(shared);
     if (!all_finite(shared)) return false;
 
     copy_into(prices.resize(problem.limit_count()), head(shared, layout.shared_limits));
@@ -136,7 +150,7 @@ class DualDirection {
     }
     follow_prices(slacks, slack_targets_, at.slacks, at.point.prices, prices);
     follow_prices(case_slacks, case_slack_targets_, at.case_slacks, at.point.case_weights,
-                  tail(shared, layout.weight_count()));
+                  layout.weights_of(shared));
     return std::isfinite(gap.slope + gap.curvature);
   }
 
@@ -170,7 +184,10 @@ class DualDirection {
   }
 
   ArrowHead<T> head_;
-  Buffer<T> stiffness_, normal_, solved_normal_;
+  Buffer<T> stiffness_, limit_normal_;
+ /// a, H^-1 a, d and rho of the normalisation.
+ Buffer<T> normal_, solved_normal_;
+ T give_ = 0, penalty_ = 0;
   /// What the slacks become if the prices stand still, and each limit's part in the right side.
   Buffer<T> slack_targets_, case_slack_targets_, pulls_;
 };

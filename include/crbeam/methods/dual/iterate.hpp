@@ -36,6 +36,9 @@ class DualIterate {
   std::vector<BlockNewton<T>> blocks;
   std::vector<Lane<T>> lanes;
   int threads = 1;
+  /// Per limit: its bound, and whether the factor that is sought multiplies it.
+  Buffer<T> bounds;
+  std::vector<char> is_scaled;
 
   // From `measure`.
 
@@ -46,8 +49,16 @@ class DualIterate {
   /// The design's misses of its constraints, each times its multiplier.
   T residual = 0;
 
-  void shape(const Problem<T>& problem, Goal goal) {
+  /// `supply` multiplies the supply limits.
+  void shape(const Problem<T>& problem, Goal goal, T supply) {
     layout = DualLayout(problem, goal);
+    bounds.resize(problem.limit_count());
+    is_scaled.resize(problem.limit_count());
+    for (Index j = 0; j < problem.limit_count(); ++j) {
+      const Limit<T>& limit = problem.limits[j];
+      bounds[j] = limit.is_supply ? supply : limit.bound;
+      is_scaled[j] = j >= layout.first_limit() && (goal == Goal::conflict ? limit.bound > 0 : goal == Goal::supply && limit.is_supply);
+    }
     blocks.resize(problem.blocks.size());
     // Enough blocks a lane to repay a thread's start, and few enough lanes that their copies of the system stay small.
     constexpr Index least_blocks = 16, most_lanes = 16, most_entries = 1'000'000;
@@ -84,6 +95,7 @@ class DualIterate {
   }
 
   void measure(const Problem<T>& problem) {
+ set_zero(loads_, problem.limit_count());
     for (Lane<T>& lane : lanes) {
       set_zero(lane.vector, layout.shared_limits);
       lane.gap = lane.residual = lane.demand = 0;
@@ -93,7 +105,7 @@ class DualIterate {
       const Index users = at.block.user_count();
       for (Index k = 0; k < users; ++k) lane.residual += std::abs(state.multipliers[k] * gradient[k]);
       for (Index j = 0; j < at.block.own_limits; ++j)
-        lane.residual += limit_residual(problem, at.block.first_own_limit + j, gradient[users + j], 1);
+        loads_[at.block.first_own_limit + j] = gradient[users + j];
       add_multiple(lane.vector, T(1), Span(gradient.data() + own_count(at.block), layout.shared_limits));
       lane.gap += state.gap();
       lane.demand += dot(at.block.noise, state.multipliers);
@@ -108,14 +120,15 @@ class DualIterate {
       gap += lane.gap;
       residual += lane.residual;
       surplus += lane.demand;
-      if (&lane != lanes.data()) add_multiple(lanes[0].vector, T(1), lane.vector);
+      add_multiple(loads_, T(1), lane.vector);
     }
-    for (Index j = 0; j < problem.limit_count(); ++j) surplus -= point.prices[j] * problem.limits[j].bound;
-    value = surplus + (layout.goal == Goal::supply ? 1 : 0);
+    surplus -= dot(point.prices, bounds);
+    value = surplus + (layout.goal == Goal::objective ? 0 : 1);
     for (Index t = 0; t < layout.cases; ++t) value += point.case_weights[t] * offset(problem, t);
-    // Where the supply is sought, the design needs about the dual value and the gap together.
-    const T supply = layout.goal == Goal::supply ? value + gap : 1;
-    for (Index j = 0; j < layout.shared_limits; ++j) residual += limit_residual(problem, j, lanes[0].vector[j], supply);
+    // A factor that is sought is about the dual value and the gap together.
+    for (Index j = 0; j < problem.limit_count(); ++j) {
+      residual += point.prices[j] * std::abs(loads_[j] + slacks[j] - bounds[j] * (is_scaled[j] ? value + gap : 1));
+    }
   }
 
   void write_beams(ReducedBeams<T>& beams) {
@@ -137,10 +150,7 @@ class DualIterate {
   }
 
  private:
-  [[nodiscard]] T limit_residual(const Problem<T>& problem, Index j, T load, T supply) const {
-    return point.prices[j] *
-           std::abs(load + slacks[j] - problem.limits[j].bound * (problem.limits[j].is_supply ? supply : 1));
-  }
+  Buffer<T> loads_;
 };
 
 }  // namespace crbeam::detail

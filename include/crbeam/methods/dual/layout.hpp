@@ -12,10 +12,11 @@ namespace crbeam::detail {
 enum class Goal {
   objective,  ///< The problem's own objective of parameters.
   supply,     ///< The least factor on the supply limits at which every constraint can hold.
+  conflict,   ///< The least factor on all caps, at a given supply. Unlike the last, it always exists.
 };
 
-/// The shared unknowns are, in order: the shared limits' prices, each case's Y column by column, and with several cases
-/// their weights.
+/// The shared unknowns are, in order: the shared limits' prices, each case's Y column by column, with several cases their
+/// weights, and the multiplier of a normalisation.
 struct DualLayout {
   Goal goal = Goal::objective;
   Index shared_limits = 0, parameters = 0, interests = 0, cases = 0;
@@ -38,7 +39,15 @@ struct DualLayout {
   [[nodiscard]] Index weight_count() const { return cases > 1 ? cases : 0; }
   [[nodiscard]] Index first_of_combiner(Index case_index) const { return shared_limits + case_index * combiner_size(); }
   [[nodiscard]] Index first_weight() const { return first_of_combiner(cases); }
-  [[nodiscard]] Index shared_count() const { return first_weight() + weight_count(); }
+  /// Whether the cases' weights, or the prices of the limits whose factor is sought, keep a sum of one.
+  [[nodiscard]] bool is_normalised() const { return goal != Goal::objective || cases > 1; }
+  [[nodiscard]] Index shared_count() const { return first_weight() + weight_count() + Index{is_normalised()}; }
+
+  /// The part of a vector over the shared unknowns that is the cases' weights.
+  template <class Whole>
+  auto weights_of(Whole&& shared) const {
+    return Span(shared.data() + first_weight(), weight_count());
+  }
 
   /// A case's Y, within the entries of all cases' that start at `all`.
   template <class Entry>

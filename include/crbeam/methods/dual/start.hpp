@@ -28,13 +28,14 @@ template <class T>
 class DualStart {
  public:
   /// At a price of one on all power, the least power's multipliers solve the dual without an objective. The start lies
-  /// some way below them, and then takes in as much of the objective as that leaves room for.
-  bool cold(const Problem<T>& problem, Goal goal, LeastPower<T>& least_power, DualIterate<T>& at) {
-    at.shape(problem, goal);
-    const bool is_supply = goal == Goal::supply;
+  /// some way below them, and then takes in as much of the objective as that leaves room for. Goal::conflict is at
+  /// `excess` times the plain need.
+  bool cold(const Problem<T>& problem, Goal goal, LeastPower<T>& least_power, T excess, DualIterate<T>& at) {
+    const bool is_supply = goal != Goal::objective;
     const T spare =
-        is_supply ? plain_need(problem, least_power, weights_) : std::max(1 - least_power.power(), least_spare);
-    // Near the least power the optimal price grows as one over the root of what is spare.
+        is_supply ? excess * plain_need(problem, least_power, weights_) : std::max(1 - least_power.power(), least_spare);
+    at.shape(problem, goal, goal == Goal::conflict ? spare : 1);
+ // Near the least power the optimal price grows as one over the root of what is spare.
     const T room = is_supply ? 1 : std::sqrt(spare);
     least_power.write_beams(beams_, problem);
     T directions = 0;
@@ -47,9 +48,15 @@ class DualStart {
       directions += static_cast<T>(state.frame.order());
     }
     T barrier = probing_share * spare / directions;
-    set_prices(problem, at, is_supply ? barrier : probing_share / directions, room);
+    const T side_price = is_supply ? barrier : probing_share / directions;
+    set_prices(problem, at, side_price);
     if (!settle_users(problem, at, barrier)) return false;
-    if (!is_supply && !add_objective(problem, at, room, barrier)) return false;
+    if (problem.has_side_limits()) {
+      answer_caps(problem, at, side_price, room);
+      if (is_supply) barrier *= normalize(at);
+      if (!settle_users(problem, at, barrier)) return false;
+    }
+    if (!is_supply && !add_objective(problem, at, room, excess, barrier)) return false;
     set_slacks(problem, at, barrier);
     at.measure(problem);
     return true;
@@ -59,6 +66,7 @@ class DualStart {
   /// basis.
   bool warm(const Problem<T>& problem, DualIterate<T>& at) {
     if (!has_same_shape(problem, at)) return false;
+ at.shape(problem, Goal::objective, 1);
     for (Index s = 0; s < problem.block_count(); ++s) {
       const BlockNewton<T>& state = at.blocks[s];
       set_multiple(weights_.resize(state.multipliers.size()), 1 / at.value, state.multipliers);
@@ -93,35 +101,62 @@ class DualStart {
   /// Relative to the dual value: the gaps that a warm start tries.
   static constexpr T least_push = T(2e-3), push_growth = 4;
 
-  /// The limits that make up the total get the same price a unit of power. Every other starts with a slack of about
-  /// one, as far as a floor can without making B indefinite.
-  void set_prices(const Problem<T>& problem, DualIterate<T>& at, T side_price, T room) {
-    set_zero(weights_, problem.limit_count());
+  /// The limits that make up the total get a price of one a unit of power, and the other caps a slack of about one.
+  static void set_prices(const Problem<T>& problem, DualIterate<T>& at, T side_price) {
     Buffer<T>& prices = at.point.prices;
     set_zero(prices, problem.limit_count());
-    for (const Block<T>& block : problem.blocks) {
-      for (const Term<T>& term : block.terms) {
-        if (&block == problem.blocks.data() || problem.limits[term.limit].block != every_block)
-          weights_[term.limit] += std::abs(term.weight);
-        if (problem.is_part_of_total(term.limit)) prices[term.limit] = 1 / term.weight;
-      }
-    }
-    const auto count = static_cast<T>(problem.limit_count() - 1);
-    T supply = 0;
     for (Index j = at.layout.first_limit(); j < problem.limit_count(); ++j) {
-      const Limit<T>& limit = problem.limits[j];
-      if (j == 0) prices[j] = 1;
-      if (prices[j] == 0) prices[j] = limit.is_supply ? 1 / std::max(count, weights_[j]) / 2 : side_price;
-      if (limit.bound < 0 && weights_[j] > 0)
-        prices[j] = std::min(side_price, floor_share * room / (count * weights_[j]));
-      supply += limit.is_supply ? prices[j] : 0;
+      if (problem.limits[j].bound > 0) prices[j] = j == 0 ? 1 : side_price / at.bounds[j];
     }
-    if (at.layout.goal == Goal::supply) {
-      scale(prices, 1 / supply);
-      for (BlockNewton<T>& state : at.blocks) scale(state.multipliers, 1 / supply);
+    for (const Term<T>& term : problem.blocks[0].terms) {
+      if (problem.is_part_of_total(term.limit)) prices[term.limit] = 1 / term.weight;
+      if (problem.limits[term.limit].is_supply && term.limit > 0) prices[term.limit] = std::min(prices[term.limit], 1 / term.weight);
     }
     set_zero(at.point.combiners, at.layout.cases * at.layout.combiner_size());
     fill(at.point.case_weights.resize(at.layout.cases), 1 / static_cast<T>(std::max<Index>(at.layout.cases, 1)));
+  }
+
+  /// A cap makes power dear, and with it the users and the floors that need that power. A Newton step can only about
+  /// double a multiplier, so theirs start as high as B leaves room for.
+  void answer_caps(const Problem<T>& problem, DualIterate<T>& at, T side_price, T room) {
+    set_zero(weights_, problem.limit_count());
+    T floors = 0;
+    for (const Limit<T>& limit : problem.limits) floors += limit.bound < 0 && (limit.block == every_block || limit.block == 0) ? 1 : 0;
+    for (Index s = 0; s < problem.block_count(); ++s) {
+      const Block<T>& block = problem.blocks[s];
+      BlockNewton<T>& state = at.blocks[s];
+      for (const Term<T>& term : block.terms) {
+        if (term.weight < 0) weights_[term.limit] -= term.weight * strain(state, term.atom);
+      }
+      for (Index k = 0; k < block.user_count(); ++k) {
+        const T most = state.multipliers[k] + block.min_sinr(k) * state.margin(k);
+        state.multipliers[k] = std::max(state.multipliers[k], (1 - user_margin * room) * most);
+      }
+    }
+    for (Index j = 0; j < problem.limit_count(); ++j) {
+      const Limit<T>& limit = problem.limits[j];
+      const T count = floors + (limit.block > 0 ? static_cast<T>(problem.blocks[limit.block].own_limits) : 0);
+      if (limit.bound < 0) at.point.prices[j] = std::min(side_price, floor_share * room / (count * weights_[j]));
+    }
+  }
+
+  /// The share of B, or of a user's margin if that is more, which a price of minus one on a probe takes.
+  static T strain(const BlockNewton<T>& state, Index probe) {
+    const Span<const Complex<T>> all = state.frame.all();
+    T share = squared_norm(column(all, probe));
+    for (Index k = 0; k < state.signals.size(); ++k) {
+      share = std::max(share, abs2(state.level(k) * dot(column(all, probe), column(all, k))) / state.margin(k));
+    }
+    return share;
+  }
+
+  /// Scales the point so that the limits whose factor is sought cost one. Returns that scale.
+  static T normalize(DualIterate<T>& at) {
+    T cost = 0;
+    for (Index j = 0; j < at.bounds.size(); ++j) cost += at.is_scaled[j] ? at.point.prices[j] * at.bounds[j] : 0;
+    scale(at.point.prices, 1 / cost);
+    for (BlockNewton<T>& state : at.blocks) scale(state.multipliers, 1 / cost);
+    return 1 / cost;
   }
 
   /// The signals are those of the least power, and what it takes to drown X.
@@ -144,7 +179,7 @@ class DualStart {
   }
 
   /// Y = J^-1 E at the starting design, scaled into the room. Then everything is scaled to the best dual value.
-  bool add_objective(const Problem<T>& problem, DualIterate<T>& at, T room, T& barrier) {
+  bool add_objective(const Problem<T>& problem, DualIterate<T>& at, T room, T excess, T& barrier) {
     const DualLayout& layout = at.layout;
     at.write_beams(beams_);
     for (Index t = 0; t < layout.cases; ++t) {
@@ -170,7 +205,7 @@ class DualStart {
     for (Index j = 0; j < problem.limit_count(); ++j)
       cost += at.point.prices[j] * std::max(problem.limits[j].bound, T(0));
     for (Index s = 0; s < problem.block_count(); ++s) cost -= dot(problem.blocks[s].noise, at.blocks[s].multipliers);
-    const T size = offset / (2 * cost);
+    const T size = std::sqrt(excess) * offset / (2 * cost);
     scale(at.point.combiners, size);
     scale(at.point.prices, size * size);
     for (BlockNewton<T>& state : at.blocks) scale(state.multipliers, size * size);
