@@ -7,6 +7,7 @@
 #include <crbeam/design/options.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
 
+#include <cmath>
 #include <ostream>
 #include <string>
 #include <vector>
@@ -107,8 +108,8 @@ struct Design {
   /// Whether `crb_with_probing` holds a lower CRB.
   [[nodiscard]] bool probing_would_help() const { return crb_with_probing < crb; }
 
-  /// (crb - crb_lower_bound) / crb
-  [[nodiscard]] T gap() const { return 1 - crb_lower_bound / crb; }
+  /// (crb - crb_lower_bound) / crb, or the same of the power where that was minimised.
+  [[nodiscard]] T gap() const { return 1 - (std::isnan(crb) ? power_lower_bound / power : crb_lower_bound / crb); }
 
   /// The user beams, then the probing beams.
   [[nodiscard]] ComplexMatrix<T> beams() const { return detail::side_by_side(user_beams, probing_beams); }
@@ -125,8 +126,16 @@ struct Design {
     if (!reason.empty()) text += ": " + reason;
     if (status == Status::infeasible) text += detail::concat("\npower needed ", min_power);
     if (has_beams()) {
-      text += detail::concat("\nCRB ", crb, ", lower bound ", crb_lower_bound, ", gap ", gap(), "\n", user_beams.cols(),
-                             " user and ", probing_beams.cols(), " probing beams of power ", power);
+      text += std::isnan(crb) ? detail::concat("\nlower bound on the power ", power_lower_bound)
+                              : detail::concat("\nCRB ", crb, ", lower bound ", crb_lower_bound);
+      Index users = user_beams.cols();
+      Index probing = probing_beams.cols();
+      for (const Design& carrier : carriers) {
+        users += carrier.user_beams.cols();
+        probing += carrier.probing_beams.cols();
+      }
+      text += detail::concat(", gap ", gap(), "\n", users, " user and ", probing, " probing beams of power ", power);
+      if (!carriers.empty()) text += detail::concat(" on ", carriers.size(), " carriers");
     }
     if (probing_would_help()) text += detail::concat("\nprobing beams would lower the CRB to ", crb_with_probing);
     if (target_in_null) text += "\nthe target lies in a null: there is almost no echo";

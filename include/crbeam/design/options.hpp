@@ -12,7 +12,7 @@ namespace crbeam {
 enum class Method {
   automatic,    ///< As an option: the fastest one that certifies its answer. In a result: none gave beams.
   closed_form,  ///< Theorems 1 and 3, or a radar-only optimum that happens to serve every user.
-  dual_newton,  ///< The structured solvers for an extended target, or for one angle without antenna limits.
+  dual_newton,  ///< The structured solvers, which work on the dual.
   reduced_sdp,  ///< The relaxation on the SDP core, in the subspace that the users and the target span.
   full_sdp,     ///< The relaxation on the SDP core, with Nt x Nt matrices as the paper prints it.
   least_power,  ///< Only in a result: the beams of least power for the SINR targets, or the proof that none fit.

@@ -103,8 +103,8 @@ class Incumbent {
     probing_.begin(problem, beams);
     while (probing_.write_next(problem, beams, takes_faint_columns_, trial_)) {
       const T value = offer(problem, trial_, fit);
- takes_faint_columns_ = takes_faint_columns_ || std::isinf(value);
- if (problem.is_one_angle && std::isinf(value)) offer_with_faint_echo(problem, fit);
+      takes_faint_columns_ = takes_faint_columns_ || std::isinf(value);
+      if (problem.is_one_angle && std::isinf(value)) offer_with_faint_echo(problem, fit);
       if (solves_relaxation()) return;
     }
   }

@@ -7,6 +7,7 @@
 #include <crbeam/methods/closed_form/closed_forms.hpp>
 #include <crbeam/methods/conic/sdp_method.hpp>
 #include <crbeam/methods/dual/dual_newton.hpp>
+#include <crbeam/methods/dual/least_supply.hpp>
 #include <crbeam/methods/extended/response_newton.hpp>
 #include <crbeam/methods/last_resort.hpp>
 #include <crbeam/methods/least_power/least_power.hpp>
@@ -30,7 +31,7 @@ class Search {
   void begin(const Problem<T>& problem, const Options<T>& options, const Allowance& allowance) {
     require_applicable(problem, options.method);
     method_ = options.method;
-    dual_newton_.use_threads(options.threads);
+    dual_newton_.engine().use_threads(options.threads);
     allowance_ = allowance;
     robust_.forget();
     incumbent_.reset(problem, options.tolerance);
@@ -106,6 +107,10 @@ class Search {
     require(method != Method::closed_form || (is_plain && problem.blocks[0].user_count() <= 1),
             "options.method is closed_form; that needs one angle or an extended target, one carrier, at most one user, "
             "a known channel, and no limit but the budget");
+    require(method != Method::dual_newton || problem.objective != Objective::parameters ||
+                fits_dual_engine(problem, Goal::objective),
+            "options.method is dual_newton; its system would be too large: use fewer targets, sector points, limits or "
+            "carriers");
     if (!problem.has_channel_errors()) return;
     require(method == Method::automatic || method == Method::dual_newton, "options.method is ", to_string(method),
             "; with a channel_error it must be automatic or dual_newton");
@@ -137,7 +142,6 @@ class Search {
     incumbent_.attribute_to(Method::dual_newton);
     bool solved = false;
     if (newton == Newton::one_angle) solved = iterate(point_newton_, problem, start);
-
     if (newton == Newton::general) solved = iterate(dual_newton_, problem, start);
     if (newton == Newton::extended) solved = iterate(response_newton_, problem, start);
 
@@ -161,16 +165,10 @@ class Search {
   }
 
   void run_least_supply(const Problem<T>& problem) {
-    const auto is_known = [&] {
-      return dual_newton_.is_supply_known() ||
-             (problem.objective == Objective::power ? incumbent_.solves_relaxation() : incumbent_.has_beams());
-    };
     incumbent_.attribute_to(Method::dual_newton);
-    if (allows(Method::dual_newton) && dual_newton_.start(problem, *least_power_, Goal::supply)) {
+    if (allows(Method::dual_newton)) {
       if (warm_ == Newton::general) forget();
-      if (detail::run_newton(dual_newton_, problem, incumbent_.tolerance(), max_cold_steps, allowance_, incumbent_,
-                             is_known))
-        return;
+      if (LeastSupply<T>(dual_newton_.engine(), problem, *least_power_, allowance_, incumbent_).run()) return;
     }
     if (allows_conic()) conic(problem, false).find_least_supply();
   }
@@ -194,7 +192,6 @@ class Search {
   }
 
   Method method_ = Method::automatic;
-
   Allowance allowance_;
   Incumbent<T> incumbent_;
   LeastPower<T>* least_power_ = nullptr;
@@ -203,7 +200,6 @@ class Search {
 
   ClosedForms<T> closed_forms_;
   PointNewton<T> point_newton_;
-
   DualNewton<T> dual_newton_;
   ResponseNewton<T> response_newton_;
   RobustMethod<T> robust_;

@@ -146,7 +146,8 @@ class BlockNewton {
     scratch.map.transform(scratch.system, own + shared.rows(), scratch.hessian, scratch.half);
     for (Index j = 0; j < at.block.own_limits; ++j) {
       scratch.system(signals.size() + j, signals.size() + j) += stiffness[at.block.first_own_limit + j];
- if (at.layout.is_normalised()) scratch.system(own + shared.rows() - 1, signals.size() + j) = normal[at.block.first_own_limit + j];
+      if (at.layout.is_normalised())
+        scratch.system(own + shared.rows() - 1, signals.size() + j) = normal[at.block.first_own_limit + j];
     }
     return arrow_.eliminate(scratch.system, own, shared);
   }
@@ -164,19 +165,20 @@ class BlockNewton {
     matrix_bend_.resize(0, 0);
   }
 
-  /// Aims at the barrier, with the second-order terms (9) that the predictor foresees, times `trust`. `shared_step` is the
-  /// predictor's.
+  /// Aims at the barrier, with the second-order terms (9) that the predictor foresees, times `trust`. `shared_step` is
+  /// the predictor's.
   void aim_corrector(const BlockContext<T>& at, T barrier, T trust, View<T> shared_step) {
     DualScratch<T>& scratch = at.scratch;
     const Slopes<T> slopes(at.block, at.layout, frame);
     scatter_step(at, slopes, shared_step);
-    
- slopes.write_bend(matrix_bend_, scratch.atoms.data(), shared_step.data() + at.layout.shared_limits, at.point,
+
+    slopes.write_bend(matrix_bend_, scratch.atoms.data(), shared_step.data() + at.layout.shared_limits, at.point,
                       scratch);
     scale(matrix_bend_, trust);
- write_margin_bends(scratch, trust);
+    write_margin_bends(scratch, trust);
     for (Index k = 0; k < signals.size(); ++k) {
-      signal_target_[k] = (barrier - trust * signal_step_[k] * margin_step_[k] - signals[k] * margin_bend_[k]) / margins_[k];
+      signal_target_[k] =
+          (barrier - trust * signal_step_[k] * margin_step_[k] - signals[k] * margin_bend_[k]) / margins_[k];
     }
     set_identity(probing_target_, frame.order(), frame.order(), barrier);
     add_product<Complex<T>>(probing_target_, -trust, matrix_step_, probing_step_, Adjoint::neither);
@@ -345,7 +347,7 @@ class BlockNewton {
     Buffer<Complex<T>>& next = scratch.third;
     next = directions_;
     scale(direction_step_, trust);
- add_multiple(next, T(1), direction_step_);
+    add_multiple(next, T(1), direction_step_);
     multiply(scratch.first, matrix_bend_, next);
     multiply(scratch.second, matrix_step_, direction_step_);
     for (Index k = 0; k < signals.size(); ++k) {

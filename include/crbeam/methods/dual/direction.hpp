@@ -38,7 +38,8 @@ class DualDirection {
     for (std::size_t i = 1; i < at.lanes.size(); ++i) set_zero(at.lanes[i].matrix, count, count);
     const bool is_finite =
         at.for_each_block(problem, at.point, [&](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>& lane) {
-          return state.eliminate(context, stiffness_.data(), limit_normal_.data(), &lane == at.lanes.data() ? system : Span<T>(lane.matrix));
+          return state.eliminate(context, stiffness_.data(), limit_normal_.data(),
+                                 &lane == at.lanes.data() ? system : Span<T>(lane.matrix));
         });
     if (!is_finite) return false;
     for (std::size_t i = 1; i < at.lanes.size(); ++i) add_multiple(system, T(1), at.lanes[i].matrix);
@@ -51,7 +52,7 @@ class DualDirection {
     if (layout.is_normalised()) take_out_normalisation(system, at);
     if (!head_.factor()) return false;
     solved_normal_ = normal_;
- if (layout.is_normalised()) head_.solve_in_place(solved_normal_);
+    if (layout.is_normalised()) head_.solve_in_place(solved_normal_);
     return true;
   }
 
@@ -92,8 +93,8 @@ class DualDirection {
     }
   }
 
-  /// The last row reads a^T step - d y, for the normalisation's multiplier y. It is indefinite, so it leaves the matrix.
-  /// In its place rho a a^T stiffens the one direction that only the barrier would hold.
+  /// The last row reads a^T step - d y, for the normalisation's multiplier y. It is indefinite, so it leaves the
+  /// matrix. In its place rho a a^T stiffens the one direction that only the barrier would hold.
   void take_out_normalisation(Span<T> system, const DualIterate<T>& at) {
     const Index last = system.rows() - 1;
     normal_.resize(system.rows());
@@ -149,8 +150,7 @@ class DualDirection {
       gap.curvature += lane.gap_model.curvature;
     }
     follow_prices(slacks, slack_targets_, at.slacks, at.point.prices, prices);
-    follow_prices(case_slacks, case_slack_targets_, at.case_slacks, at.point.case_weights,
-                  layout.weights_of(shared));
+    follow_prices(case_slacks, case_slack_targets_, at.case_slacks, at.point.case_weights, layout.weights_of(shared));
     return std::isfinite(gap.slope + gap.curvature);
   }
 
@@ -185,9 +185,9 @@ class DualDirection {
 
   ArrowHead<T> head_;
   Buffer<T> stiffness_, limit_normal_;
- /// a, H^-1 a, d and rho of the normalisation.
- Buffer<T> normal_, solved_normal_;
- T give_ = 0, penalty_ = 0;
+  /// a, H^-1 a, d and rho of the normalisation.
+  Buffer<T> normal_, solved_normal_;
+  T give_ = 0, penalty_ = 0;
   /// What the slacks become if the prices stand still, and each limit's part in the right side.
   Buffer<T> slack_targets_, case_slack_targets_, pulls_;
 };

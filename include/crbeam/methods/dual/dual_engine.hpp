@@ -24,7 +24,9 @@ class DualEngine {
     return begin(fits_dual_engine(problem, goal) && start_.cold(problem, goal, least_power, excess, at_));
   }
 
-  bool resume(const Problem<T>& problem) { return begin(fits_dual_engine(problem, Goal::objective) && start_.warm(problem, at_)); }
+  bool resume(const Problem<T>& problem) {
+    return begin(fits_dual_engine(problem, Goal::objective) && start_.warm(problem, at_));
+  }
 
   /// Aims at no gap far below `tolerance`. Returns false, and stays where it is, if no step is possible.
   bool step(const Problem<T>& problem, T tolerance) {
@@ -67,10 +69,11 @@ class DualEngine {
   /// step.
   [[nodiscard]] T choose_barrier(T tolerance) const {
     const T length = direction_.length.value();
-    const T kept = std::clamp(1 + length * (direction_.gap.slope + length * direction_.gap.curvature) / at_.gap, T(0), T(1));
-    const T lag =  at_.residual * at_.residual / (std::abs(at_.value) + at_.gap) / at_.gap;
+    const T kept =
+        std::clamp(1 + length * (direction_.gap.slope + length * direction_.gap.curvature) / at_.gap, T(0), T(1));
+    const T lag = at_.residual * at_.residual / (std::abs(at_.value) + at_.gap) / at_.gap;
     const T least = std::min(least_gap_share * tolerance * std::abs(at_.value) / at_.gap, T(1));
-    const T share = std::max({kept * kept * kept,  (1 - last_length_) * (1 - last_length_), std::min(lag, T(1)), least});
+    const T share = std::max({kept * kept * kept, (1 - last_length_) * (1 - last_length_), std::min(lag, T(1)), least});
     return share * at_.gap / at_.degree;
   }
 
@@ -82,16 +85,19 @@ class DualEngine {
     for (StepLength<T> length = direction_.length; !length.is_spent(); length.shorten()) {
       const T step = length.value();
       direction_.write_point(next_, at_, step);
-      const auto holds = [step](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>&) { return state.try_step(context, step); };
+      const auto holds = [step](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>&) {
+        return state.try_step(context, step);
+      };
       if (!at_.for_each_block(problem, next_, holds)) continue;
       last_length_ = step;
       at_.point = next_;
       add_multiple(at_.slacks, step, direction_.slacks);
       add_multiple(at_.case_slacks, step, direction_.case_slacks);
-      return at_.for_each_block(problem, at_.point, [step](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>&) {
-        state.accept_step(context, step);
-        return true;
-      });
+      return at_.for_each_block(problem, at_.point,
+                                [step](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>&) {
+                                  state.accept_step(context, step);
+                                  return true;
+                                });
     }
     return false;
   }

@@ -48,7 +48,7 @@ class DualNewton {
     at.write_beams(beams_);
     incumbent.offer_trimmed(problem, beams_, Fit::tight);
     // A constraint that binds at no price is better left with its slack.
- if (!incumbent.solves_relaxation()) incumbent.offer_trimmed(problem, beams_, Fit::loose);
+    if (!incumbent.solves_relaxation()) incumbent.offer_trimmed(problem, beams_, Fit::loose);
   }
 
   [[nodiscard]] DualEngine<T>& engine() { return engine_; }

@@ -57,7 +57,8 @@ class DualIterate {
     for (Index j = 0; j < problem.limit_count(); ++j) {
       const Limit<T>& limit = problem.limits[j];
       bounds[j] = limit.is_supply ? supply : limit.bound;
-      is_scaled[j] = j >= layout.first_limit() && (goal == Goal::conflict ? limit.bound > 0 : goal == Goal::supply && limit.is_supply);
+      is_scaled[j] = j >= layout.first_limit() &&
+                     (goal == Goal::conflict ? limit.bound > 0 : goal == Goal::supply && limit.is_supply);
     }
     blocks.resize(problem.blocks.size());
     // Enough blocks a lane to repay a thread's start, and few enough lanes that their copies of the system stay small.
@@ -95,7 +96,7 @@ class DualIterate {
   }
 
   void measure(const Problem<T>& problem) {
- set_zero(loads_, problem.limit_count());
+    set_zero(loads_, problem.limit_count());
     for (Lane<T>& lane : lanes) {
       set_zero(lane.vector, layout.shared_limits);
       lane.gap = lane.residual = lane.demand = 0;
@@ -104,8 +105,7 @@ class DualIterate {
       const Span<const T> gradient = state.gradient(at);
       const Index users = at.block.user_count();
       for (Index k = 0; k < users; ++k) lane.residual += std::abs(state.multipliers[k] * gradient[k]);
-      for (Index j = 0; j < at.block.own_limits; ++j)
-        loads_[at.block.first_own_limit + j] = gradient[users + j];
+      for (Index j = 0; j < at.block.own_limits; ++j) loads_[at.block.first_own_limit + j] = gradient[users + j];
       add_multiple(lane.vector, T(1), Span(gradient.data() + own_count(at.block), layout.shared_limits));
       lane.gap += state.gap();
       lane.demand += dot(at.block.noise, state.multipliers);

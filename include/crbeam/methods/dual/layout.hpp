@@ -15,8 +15,8 @@ enum class Goal {
   conflict,   ///< The least factor on all caps, at a given supply. Unlike the last, it always exists.
 };
 
-/// The shared unknowns are, in order: the shared limits' prices, each case's Y column by column, with several cases their
-/// weights, and the multiplier of a normalisation.
+/// The shared unknowns are, in order: the shared limits' prices, each case's Y column by column, with several cases
+/// their weights, and the multiplier of a normalisation.
 struct DualLayout {
   Goal goal = Goal::objective;
   Index shared_limits = 0, parameters = 0, interests = 0, cases = 0;

@@ -14,7 +14,8 @@ namespace crbeam::detail {
 template <class T>
 class LeastSupply {
  public:
-  LeastSupply(DualEngine<T>& engine, const Problem<T>& problem, LeastPower<T>& least_power, Allowance& allowance, Incumbent<T>& incumbent)
+  LeastSupply(DualEngine<T>& engine, const Problem<T>& problem, LeastPower<T>& least_power, Allowance& allowance,
+              Incumbent<T>& incumbent)
       : engine_(engine), problem_(problem), least_power_(least_power), allowance_(allowance), incumbent_(incumbent) {
     Buffer<T> weights;
     need_ = plain_need(problem, least_power, weights);
@@ -25,13 +26,14 @@ class LeastSupply {
     if (seek_factor(first_excess, true)) return true;
     // Caps may put the factor far beyond the start, or leave none. At a given supply, the least factor on the caps
     // tells which, and its dual point is a proof.
-    for (T excess = excess_growth; excess < hopeless_factor<T> * excess_growth && !allowance_.is_spent(); excess *= excess_growth) {
+    for (T excess = excess_growth; excess < hopeless_factor<T> * excess_growth && !allowance_.is_spent();
+         excess *= excess_growth) {
       excess = std::max(excess, excess_growth * proven_ / need_);
       if (!engine_.start(problem_, Goal::conflict, least_power_, excess)) return false;
-      
+
       iterate(finest_gap, [&](const DualIterate<T>& at) { return suffices(at) || (at.surplus > 0 && prove(at)); });
       // Beside a deep cap, rounding may hold the proof below a hopeless factor. No method would get further.
- if (is_hopeless() || (is_supply_idle_ && incumbent_.refutation().exists)) return true;
+      if (is_hopeless() || (is_supply_idle_ && incumbent_.refutation().exists)) return true;
       if (!(engine_.iterate().value > 1)) return seek_factor(excess, false);
     }
     return false;
@@ -39,14 +41,14 @@ class LeastSupply {
 
  private:
   /// Over the plain need: the power that the search starts at, and its growth from one trial supply to the next.
- static constexpr T first_excess = 4, excess_growth = 30;
- /// The supply's price falls with the gap, and must get far enough for a proof of hopelessness.
+  static constexpr T first_excess = 4, excess_growth = 30;
+  /// The supply's price falls with the gap, and must get far enough for a proof of hopelessness.
   static constexpr T finest_gap = T(1e-11);
   /// Of `Design::min_power` under side limits.
   static constexpr T accuracy = T(1e-6);
   /// A supply with less than this share in a proof plays no part in it.
- static constexpr T idle_share = T(1e-6);
- static constexpr int max_steps = 60;
+  static constexpr T idle_share = T(1e-6);
+  static constexpr int max_steps = 60;
 
   [[nodiscard]] bool is_hopeless() const { return proven_ > hopeless_factor<T> * need_; }
 
@@ -77,12 +79,13 @@ class LeastSupply {
   /// Offers the dual point for what it proves. Returns whether that is that no supply is enough.
   bool prove(const DualIterate<T>& at) {
     at.write_dual(dual_);
- if (at.layout.goal == Goal::conflict) drop_supply(at);
+    if (at.layout.goal == Goal::conflict) drop_supply(at);
     if (problem_.objective == Objective::power) {
       incumbent_.offer(problem_, dual_);
       proven_ = incumbent_.dual_bound();
     }
-    if (problem_.objective != Objective::power || is_hopeless()) proven_ = std::max(proven_, incumbent_.offer_refutation(problem_, dual_));
+    if (problem_.objective != Objective::power || is_hopeless())
+      proven_ = std::max(proven_, incumbent_.offer_refutation(problem_, dual_));
     if (is_hopeless()) incumbent_.raise_needed_factor(infinity<T>);
     return is_hopeless();
   }
@@ -91,12 +94,15 @@ class LeastSupply {
   /// the supply for free. The certificate then raises its price no more than it must.
   void drop_supply(const DualIterate<T>& at) {
     T share = 0;
-    for (Index j = 0; j < problem_.shared_limits; ++j) share += problem_.limits[j].is_supply ? dual_.prices(j) * at.bounds[j] : 0;
+    for (Index j = 0; j < problem_.shared_limits; ++j)
+      share += problem_.limits[j].is_supply ? dual_.prices(j) * at.bounds[j] : 0;
     if (!(share < idle_share * at.surplus)) return;
     const T kept = 1 - at.surplus / at.value / 2;
     for (BlockDual<T>& own : dual_.blocks) scale(own.sinr, kept);
     for (Index j = 0; j < problem_.limit_count(); ++j) {
-      dual_.prices(j) *= problem_.limits[j].is_supply ? 1 / hopeless_factor<T> : problem_.limits[j].bound < 0 ? kept : 1;
+      dual_.prices(j) *= problem_.limits[j].is_supply   ? 1 / hopeless_factor<T>
+                         : problem_.limits[j].bound < 0 ? kept
+                                                        : 1;
     }
     is_supply_idle_ = true;
   }
@@ -119,7 +125,7 @@ class LeastSupply {
   Incumbent<T>& incumbent_;
   /// In budgets: what the SINRs and floors need on their own, and what all constraints are proven to.
   T need_ = 1, proven_ = 0;
- bool is_supply_idle_ = false;
+  bool is_supply_idle_ = false;
   ReducedDual<T> dual_;
   ReducedBeams<T> beams_;
 };

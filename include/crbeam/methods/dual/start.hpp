@@ -32,10 +32,10 @@ class DualStart {
   /// `excess` times the plain need.
   bool cold(const Problem<T>& problem, Goal goal, LeastPower<T>& least_power, T excess, DualIterate<T>& at) {
     const bool is_supply = goal != Goal::objective;
-    const T spare =
-        is_supply ? excess * plain_need(problem, least_power, weights_) : std::max(1 - least_power.power(), least_spare);
+    const T spare = is_supply ? excess * plain_need(problem, least_power, weights_)
+                              : std::max(1 - least_power.power(), least_spare);
     at.shape(problem, goal, goal == Goal::conflict ? spare : 1);
- // Near the least power the optimal price grows as one over the root of what is spare.
+    // Near the least power the optimal price grows as one over the root of what is spare.
     const T room = is_supply ? 1 : std::sqrt(spare);
     least_power.write_beams(beams_, problem);
     T directions = 0;
@@ -66,7 +66,7 @@ class DualStart {
   /// basis.
   bool warm(const Problem<T>& problem, DualIterate<T>& at) {
     if (!has_same_shape(problem, at)) return false;
- at.shape(problem, Goal::objective, 1);
+    at.shape(problem, Goal::objective, 1);
     for (Index s = 0; s < problem.block_count(); ++s) {
       const BlockNewton<T>& state = at.blocks[s];
       set_multiple(weights_.resize(state.multipliers.size()), 1 / at.value, state.multipliers);
@@ -110,7 +110,8 @@ class DualStart {
     }
     for (const Term<T>& term : problem.blocks[0].terms) {
       if (problem.is_part_of_total(term.limit)) prices[term.limit] = 1 / term.weight;
-      if (problem.limits[term.limit].is_supply && term.limit > 0) prices[term.limit] = std::min(prices[term.limit], 1 / term.weight);
+      if (problem.limits[term.limit].is_supply && term.limit > 0)
+        prices[term.limit] = std::min(prices[term.limit], 1 / term.weight);
     }
     set_zero(at.point.combiners, at.layout.cases * at.layout.combiner_size());
     fill(at.point.case_weights.resize(at.layout.cases), 1 / static_cast<T>(std::max<Index>(at.layout.cases, 1)));
@@ -121,7 +122,8 @@ class DualStart {
   void answer_caps(const Problem<T>& problem, DualIterate<T>& at, T side_price, T room) {
     set_zero(weights_, problem.limit_count());
     T floors = 0;
-    for (const Limit<T>& limit : problem.limits) floors += limit.bound < 0 && (limit.block == every_block || limit.block == 0) ? 1 : 0;
+    for (const Limit<T>& limit : problem.limits)
+      floors += limit.bound < 0 && (limit.block == every_block || limit.block == 0) ? 1 : 0;
     for (Index s = 0; s < problem.block_count(); ++s) {
       const Block<T>& block = problem.blocks[s];
       BlockNewton<T>& state = at.blocks[s];
