@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -46,6 +47,41 @@ inline std::string unreachable_user(const Request& request) {
   return "";
 }
 
+/// The library's verdict, with the constraints in its proof named by their flags, and users by the file's numbers.
+inline std::string conflict(const Request& request, const Design& design) {
+  const std::size_t names_start = design.reason.find("; the proof holds");
+  if (names_start == std::string::npos) return design.reason;
+
+  // A constraint's part in the proof is its multiplier times its level, summed over the carriers.
+  std::map<std::string, double> parts;
+  const auto add_each = [&](const char* flag, const crbeam::Vector<double>& multipliers, double level) {
+    for (Index i = 0; i < multipliers.size(); ++i) parts[flag] += multipliers(i) * level;
+  };
+  parts["--power-dbm"] = design.dual.power * request.budget();
+  add_each("--per-antenna", design.dual.antenna_power, request.budget() / static_cast<double>(request.antennas()));
+  add_each("--min-target-gain-db", design.dual.target_gain, request.options.min_target_gain);
+  for (std::size_t s = 0; s < std::max<std::size_t>(design.carriers.size(), 1); ++s) {
+    const crbeam::DualPoint<double>& dual = carrier_of(design, s).dual;
+    const crbeam::Downlink<double>& link = request.band.carriers[s];
+    if (request.is_band() && link.power_budget > 0) parts["--carrier-power-dbm"] += dual.power * link.power_budget;
+    for (Index k = 0; k < dual.sinr.size(); ++k) {
+      parts[concat("the SINR of user ", request.users[k])] += dual.sinr(k) * link.noise_power[k];
+    }
+    for (Index j = 0; j < dual.limit_max.size(); ++j) {
+      const LimitFile& limit = request.limits[j];
+      parts[limit.flag() + " " + limit.name()] += (limit.is_cap ? dual.limit_max : dual.limit_min)(j)*limit.watts;
+    }
+  }
+  constexpr double least_share = 1e-5;  // what a barrier leaves on a constraint that plays no part lies far below
+  double total = 0;
+  for (const auto& part : parts) total += part.second;
+  std::string names;
+  for (const auto& [name, part] : parts) {
+    if (part > least_share * total) names += (names.empty() ? "; in conflict are " : ", ") + name;
+  }
+  return design.reason.substr(0, names_start) + names;
+}
+
 inline std::string why_infeasible(const Request& request, const Answer& answer) {
   if (std::string words = unreachable_user(request); !words.empty()) return words;
   const double floor_ratio = request.options.min_target_gain / request.budget();
@@ -56,13 +92,13 @@ inline std::string why_infeasible(const Request& request, const Answer& answer) 
   if (std::isinf(answer.design.min_power)) {
     // With more kinds of constraint, only the proof knows which of them conflict.
     const bool has_mask = request.is_band() && !std::isnan(request.first_carrier().power_budget);
-    if (!request.limits.empty() || request.has_channel_error() || has_mask) return answer.design.reason;
+    if (!request.limits.empty() || request.has_channel_error() || has_mask) return conflict(request, answer.design);
     return "the users interfere too much for these SINR targets at any power; lower --sinr-db, or serve fewer --users";
   }
   if (std::isinf(answer.power_needed)) return "no power meets both --sinr-db and --min-target-gain-db; lower one";
-  if (!std::isfinite(answer.power_needed)) return answer.design.reason;
-  return concat(answer.design.reason, "; --power-dbm ", std::ceil(crbeam::to_dbm(answer.power_needed) * 100) / 100,
-                " would do");
+  if (!std::isfinite(answer.power_needed)) return conflict(request, answer.design);
+  return concat(conflict(request, answer.design), "; --power-dbm ",
+                std::ceil(crbeam::to_dbm(answer.power_needed) * 100) / 100, " would do");
 }
 
 /// Why the status is not optimal; empty if it is.

@@ -48,7 +48,7 @@ printf '# name: %s\n# type: matrix\n# rows: 1\n# columns: 4\n %s\n\n' panel '1 -
 run 0 "${one[@]}" --allow-probing --floor 'a,b.txt,33.0103,panel' --cap 'a,b.txt,40,far' --cap broadside.csv,40
 prints 'root-CRB: 0.0081237' 'floor 33.0103 33.0103 ' ' panel' 'cap 40.0000 33.0103 ' ' broadside.csv' ' far'
 run 3 "${one[@]}" --cap broadside.csv,0
-prints "('broadside.csv')" 'none is enough'
+prints 'in conflict are --cap broadside.csv, the SINR of user 1' 'none is enough'
 refuses 'must be FILE,DBM or FILE,DBM,VARIABLE' "${one[@]}" --cap broadside.csv
 refuses 'name the variable to read as --floor a,b.txt,DBM,NAME' "${one[@]}" --floor a,b.txt,0
 refuses '--cap H.csv has 8 antennas, but --channel has 4' "${one[@]}" --cap H.csv,0
@@ -71,6 +71,8 @@ run 0 "${band[@]}" --maximize-sinr
 prints 'best SINR: 35.051'
 run 0 "${band[@]}" --sinr-db 10 --allow-probing --cap band.txt,30 --json
 has_near root_crb_deg 0.00832439
+run 3 "${band[@]}" --sinr-db 30 --carrier-power-dbm 10
+prints 'in conflict are --carrier-power-dbm, the SINR of user 1'
 refuses 'must end in .npy or .mat' "${band[@]}" --sinr-db 10 --out W.csv
 refuses '--carrier-ghz needs --spacing-khz' --channel band.txt --sinr-db 10 --carrier-ghz 3
 refuses 'check the units' --channel band.txt --sinr-db 10 --carrier-ghz 3 --spacing-khz 3e7
