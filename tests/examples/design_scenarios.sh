@@ -89,3 +89,7 @@ run 0 "${one[@]}" --channel-error-db -20
 prints 'worst (dB)' ' 1 36.0206 35.105'
 run 0 --channel band.txt --slice :,:,2 --sinr-db 10 --channel-error-db -20 --json
 has_near worst_sinr_db 41.1260
+run 0 "${usual[@]}" --channel-error-db -20,-30,-25 --json
+has_near worst_sinr_db 10
+run 3 "${one[@]}" --channel-error-db 0
+prints 'user 1 could be zero within its error'
