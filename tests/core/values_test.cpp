@@ -113,7 +113,7 @@ TEST_CASE("Reading an entry gives a plain number and changes nothing") {
   auto own = setting[0];
   own *= 2;
   static_assert(std::is_same_v<decltype(own), double>);
-  char text[16];
+  char text[32];
   std::snprintf(text, sizeof text, "%g %g", setting[0], own);
   CHECK(std::string(text) == "2.5 5");
   CHECK(setting[-1] == 2.5);

@@ -125,6 +125,17 @@ TEST_CASE("The CRB keeps its digits beside a null") {
   CHECK(angle_crb(radar, {0.3, 1}, beam) == near(1e10 * angle_crb(radar, {0.3, 1}, a), 1e-9));
 }
 
+TEST_CASE("A large response's CRB keeps its digits, however faint one beam is") {
+  // The beams are orthogonal, so the trace is the sum of their inverse powers.
+  const Radar<double> radar{Array<double>::ula(128), Array<double>::ula(1), 1, 1};
+  for (const double faint : {0.5, 1e-6}) {
+    const Dense beams = tabulate(128, 128, [&](Index i, Index j) {
+      return std::polar(j == 5 ? faint : 1, from_degrees(360 * static_cast<double>(i * j % 128) / 128));
+    });
+    CHECK(response_crb(radar, beams) == near((127 + 1 / (faint * faint)) / 128, 1e-11));
+  }
+}
+
 TEST_CASE("A position's covariance is its block of the inverse Fisher matrix") {
   Scatterers scatterers = drone_and_car();
   scatterers[1].known = {false, true, false};
