@@ -293,6 +293,12 @@ TEST_CASE("Subspace keeps a direction that differs from its neighbour by 1e-10")
   CHECK(subspace.rank() == 2);
 }
 
+TEST_CASE("Subspace stops at the length of its vectors, even if they are not numbers") {
+  detail::Subspace<double> subspace;
+  subspace.compute(tabulate(2, 5, [](Index, Index) { return NAN; }));
+  CHECK(subspace.rank() <= 2);
+}
+
 TEST_CASE("HermitianEigen diagonalises at any scale, with repeated and negative eigenvalues") {
   Random random(6);
   detail::HermitianEigen<double> eigen;

@@ -30,7 +30,7 @@ class Subspace {
       copy_into(column(work_, j), column(vectors, j));
       measured_(j) = remainders_(j) = squared_norm(column(vectors, j));
     }
-    for (rank_ = 0;; ++rank_) {
+    for (rank_ = 0; rank_ < triangle_.rows(); ++rank_) {
       Index pivot = -1;
       for (Index j = 0; j < work_.cols(); ++j) {
         if (remainders_(j) <= negligible) continue;
