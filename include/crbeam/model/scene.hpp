@@ -75,6 +75,10 @@ struct Scene {
     return band ? concat("band.carriers[", index, "]") : "link";
   }
 
+  /// Anything else would convert to a temporary, which the scene would outlive.
+  template <class Part, std::enable_if_t<std::is_convertible_v<Part, Target<T>>, int> = 0>
+  void take(const Part& part) = delete;
+
  private:
   void take(const Downlink<T>& part) { link = &part; }
   void take(const Wideband<T>& part) { band = &part; }
@@ -86,9 +90,6 @@ struct Scene {
     target = part.target ? &*part.target : nullptr;
     models = part.target ? nullptr : &part.models;
   }
-  /// Anything else would convert to a temporary, which the scene would outlive.
-  template <class Part, std::enable_if_t<std::is_convertible_v<Part, Target<T>>, int> = 0>
-  void take(const Part& part) = delete;
 };
 
 /// What the sensor of a scenario beyond one link and one radar looks at. A public function is written for that released

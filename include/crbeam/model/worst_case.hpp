@@ -67,8 +67,8 @@ T channel_error_radius(Number variance_per_entry, Index antennas, detail::Given<
   detail::require_nonnegative(static_cast<T>(variance_per_entry), "variance_per_entry");
   detail::require(antennas >= 1 && antennas <= max_antennas, "antennas is ", antennas, "; it must be 1 to ",
                   max_antennas);
-  detail::require(outage_probability > 0 && outage_probability < 1, "outage_probability is ", outage_probability,
-                  "; it must be above 0 and below 1");
+  detail::require(std::min(outage_probability, 1 - outage_probability) > 0, "outage_probability is ",
+                  outage_probability, "; it must be above 0 and below 1");
   // The squared norm over the variance is half a chi-square of 2 Nt degrees of freedom. Bisection finds its quantile.
   const long double log_outage = std::log(static_cast<long double>(outage_probability));
   long double low = 0;
