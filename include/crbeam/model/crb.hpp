@@ -20,19 +20,8 @@ namespace detail {
 /// tr (beams beams^H)^-1
 template <class T>
 T trace_of_inverse(const ComplexMatrix<T>& beams) {
-  // From this order on, forming R pays. It squares the beams' condition, so its error is held to this share.
-  constexpr Index large_order = 128;
-  constexpr T accuracy = T(1e-11);
-  const Index order = beams.rows();
-  Cholesky<T> cholesky;
-  if (order >= large_order && beams.cols() >= order && epsilon<T> < accuracy) {
-    ComplexMatrix<T> covariance;
-    set_zero(covariance, order, order);
-    add_lower_product<Complex<T>>(covariance, 1, beams, beams, Adjoint::right);
-    const T trace = cholesky.compute(adjoint_of(covariance)) ? squared_norm(cholesky.invert()) : infinity<T>;
-    if (epsilon<T> * trace * real_trace(covariance) <= accuracy * static_cast<T>(order)) return trace;
-  }
   ComplexMatrix<T> tall = adjoint_of(beams);
+  Cholesky<T> cholesky;
   return cholesky.compute_from_factor(tall) ? squared_norm(cholesky.invert()) : infinity<T>;
 }
 
