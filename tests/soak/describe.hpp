@@ -69,7 +69,8 @@ inline std::string description_of(const Trial& trial) {
   }
   if (trial.served_count() < trial.user_count()) out << " (" << trial.served_count() << " served)";
   if (highest > 0) out << ", SINR " << 10 * std::log10(lowest) << " to " << 10 * std::log10(highest) << " dB";
-  if (trial.least_power > 0) out << ", budget / least power - 1 = " << trial.supply() / trial.least_power - 1;
+  if (trial.least_power > 0 && trial.supply() > 0)
+    out << ", budget / least power - 1 = " << trial.supply() / trial.least_power - 1;
   out << "; ";
   describe_target(out, trial);
   describe_limits(out, trial);

@@ -57,8 +57,11 @@ class SensorDrawer {
       points.push_back(draw_point(angle));
     }
     trial_.target = points;
-    if (dice_.chance(0.2))
-      trial_.target = crbeam::Sector<double>{points, dice_.uniform(0.01, 0.3), dice_.integer(2, 5)};
+    if (!dice_.chance(0.2)) return;
+    crbeam::Sector<double> sector{points, dice_.uniform(0.01, 0.3), dice_.integer(2, 5)};
+    // The cost grows as the cube of all cases' parameters together.
+    sector.targets.resize(std::min<std::size_t>(points.size(), sector.points > 3 ? 1 : 2));
+    trial_.target = sector;
   }
 
   /// Puts a model for each carrier in the place of point targets. The budget must be set.

@@ -50,6 +50,9 @@ class TrialDrawer {
     LinkDrawer links(dice_, extremes, transmit_array(), is_network ? 0 : sensors.angle(),
                      is_network || trial_.radar.reciprocal);
     for (Index s = 0; s < trial_.carrier_count(); ++s) links.draw_users(trial_.carrier(s), draw_user_count());
+    // Fewer streams than transmitters cannot tell the reflections apart, so such networks are kept rare.
+    const auto reflections = static_cast<Index>(trial_.network.transmitters.size() * trial_.scatterers.size());
+    if (trial_.user_count() < reflections && dice_.chance(0.9)) trial_.options.allow_probing = true;
     draw_budget(links.unit_power());
     if (trial_.least_power > extremes.crowding * lone_power(trial_) && std::isfinite(trial_.least_power)) return {};
 

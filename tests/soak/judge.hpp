@@ -124,8 +124,9 @@ class Judge {
   [[nodiscard]] std::string fault_of_least_power() const {
     const Real bound = claim_.power_lower_bound;
     if (bound > claim_.power * (1 + claim_.accuracy.figures)) return "the bound is above the power";
-    // With a price of one on a budget of zero, the dual's value bounds the power.
-    if (bound > 0 && (has_plane() || claim_.dual.power > 1 || !proves(bound, claim_.power, 0, claim_.power))) {
+    // With a budget of zero, the dual's value bounds the power times its price, which is one but for rounding.
+    const Real priced = bound * std::max(claim_.dual.power, Real(1));
+    if (bound > 0 && (has_plane() || !proves(priced, claim_.power, 0, claim_.power))) {
       return "the dual point does not give the bound";
     }
     return fault_of_gap(claim_.power, bound);

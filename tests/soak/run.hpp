@@ -109,9 +109,12 @@ inline std::string fault_of_answer(const Trial& trial, const Answer& answer) {
 /// Whether the trial's method is documented to take it. Beyond that, a method may refuse.
 inline bool must_take(const Trial& trial) {
   const crbeam::Method method = trial.options.method;
-  if (method != crbeam::Method::closed_form && method != crbeam::Method::dual_newton) return true;
-  if (trial.is_band() || trial.is_network() || !trial.link.limits.empty() || trial.link.channel_error.is_set())
-    return false;
+  if (method == crbeam::Method::automatic) return true;
+  for (Index s = 0; s < trial.carrier_count(); ++s) {
+    if (trial.carrier(s).channel_error.is_set()) return false;
+  }
+  if (method == crbeam::Method::reduced_sdp || method == crbeam::Method::full_sdp) return true;
+  if (trial.is_band() || trial.is_network() || !trial.link.limits.empty()) return false;
   const auto points = trial.points();
   const bool is_one_angle = points.size() == 1 && trial.sector() == nullptr && points[0].reflection_weight == 0 &&
                             response_of(trial, 0, 0).weights.size() == 3;
