@@ -62,8 +62,14 @@ struct Answer {
 };
 
 template <class T, class... Parts>
-Answer answer_of(const crbeam::Design<T>& design, const crbeam::Options<T>& /*options*/, const Parts&... /*parts*/) {
-  return {claim_of(design), std::nullopt};
+Answer answer_of(const crbeam::Design<T>& design, const crbeam::Options<T>& options, const Parts&... parts) {
+  Answer answer{claim_of(design), std::nullopt};
+  if (answer.claim.has_beams || design.status == crbeam::Status::infeasible) {
+    const crbeam::Verification<T> verification = crbeam::verify(parts..., design, options);
+    answer.is_verified = verification.passed();
+    if (!verification.passed()) answer.objection = verification.failures.front();
+  }
+  return answer;
 }
 
 template <class T>
