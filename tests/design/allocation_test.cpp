@@ -113,4 +113,39 @@ TEST_CASE_TEMPLATE("A re-solve allocates nothing" * doctest::skip(!can_count), T
   check_tracking<T>(4, 15, ExtendedTarget{});
 }
 
+/// A probing beam that comes or goes changes the design's shape, so these scenarios need none.
+template <class Link, class Sensor, class Aim>
+void check_general(Link link, Downlink<double>& (*fading)(Link&), const Sensor& sensor, const Aim& target) {
+  Random random(7);
+  Options<double> options;
+  options.allow_probing = true;
+  Solver<double> solver;
+  for (int frame = 0; frame < 6; ++frame) {
+    CAPTURE(frame);
+    ComplexMatrix<double>& channel = fading(link).channel;
+    for (Index i = 0; i < channel.size(); ++i) channel(i) += 0.003 * random.complex_normal();
+    const long before = allocations;
+    const Design<double>& design = solver.solve(link, sensor, target, options);
+    const long count = allocations - before;
+    CHECK(design.status == Status::optimal);
+    if (frame > 1) CHECK(count == 0);
+  }
+}
+
+TEST_CASE("Nor does a re-solve of the dual engine" * doctest::skip(!can_count)) {
+  Random random(3);
+  Downlink<double> link{random.complex_normal<double>(5, 8), from_db(15), 1e-3, 1, 0.14};
+  link.limits = {{"one row", random.complex_normal<double>(1, 8), std::nullopt, 0.2},
+                 {"two rows", random.complex_normal<double>(2, 8), 0.1, 5}};
+  const Radar<double> radar{Array<double>::ula(8), Array<double>::ula(12), 30, 1e-3, true, 1e9};
+  const std::vector<PointTarget<double>> pair{{0.3, 0.1}, {-0.4, 0.1}};
+  const auto itself = +[](Downlink<double>& one) -> Downlink<double>& { return one; };
+  check_general(link, itself, radar, Target<double>(pair));
+  check_general(link, itself, radar, Target<double>(Sector<double>{{pair[0]}, 0.1, 3}));
+
+  const Downlink<double> plain{link.channel, from_db(15), 1e-3, 1, {}};
+  const auto first = +[](Wideband<double>& band) -> Downlink<double>& { return band.carriers[0]; };
+  check_general(Wideband<double>{{plain, plain}, {0.99e9, 1.01e9}, 1.5}, first, radar, BandTarget<double>(pair));
+}
+
 }  // namespace allocation_test

@@ -63,6 +63,11 @@ class Solver {
     return std::move(*this).solve(detail::Scene<T>::of(link, radar, target), options);
   }
 
+  Design<T> solve(const Downlink<T>& link, const Radar<T>& radar, std::initializer_list<PointTarget<T>> targets,
+                  const Options<T>& options = {}) && {
+    return std::move(*this).solve(link, radar, std::vector(targets), options);
+  }
+
   template <template <class> class Link, template <class> class Sensor>
   Design<T> solve(const Link<T>& link, const Sensor<T>& sensor, const detail::TargetOf<Link<T>, Sensor<T>>& target,
                   const Options<T>& options = {}) && {

@@ -120,9 +120,8 @@ class BlockNewton {
   /// The block's part of the Lagrangian's gradient (6), without the limits' bounds and slacks.
   Span<const T> gradient(const BlockContext<T>& at) { return weigh(at, signals.data(), probing_); }
 
-  /// Forms (7), and eliminates the block's own unknowns into `shared`. Of every limit, `stiffness` is slack / price,
-  /// and `normal` its part in the normalisation.
-  bool eliminate(const BlockContext<T>& at, const T* stiffness, const T* normal, Span<T> shared) {
+  /// The block's part of the matrix (7), without the limits' barrier. The Fisher matrix's term is added to `shared`.
+  Span<T> hessian(const BlockContext<T>& at, Span<T> shared) {
     DualScratch<T>& scratch = at.scratch;
     const Slopes<T> slopes(at.block, at.layout, frame);
     Buffer<Complex<T>>& covariance = scratch.third;
@@ -141,15 +140,21 @@ class BlockNewton {
     for (Index t = 0; t < at.layout.cases; ++t)
       slopes.add_information(shared, t, 2 / at.point.case_weights[t], covariance, scratch);
 
-    const Index own = own_count(at.block);
     slopes.write_map(scratch.map, at.point);
-    scratch.map.transform(scratch.system, own + shared.rows(), scratch.hessian, scratch.half);
+    scratch.map.transform(scratch.system, own_count(at.block) + shared.rows(), scratch.hessian, scratch.half);
+    return scratch.system;
+  }
+
+  /// Eliminates the block's own unknowns into `shared`. Of every limit, `stiffness` is slack / price, and `normal` its
+  /// part in the normalisation.
+  bool eliminate(const BlockContext<T>& at, const T* stiffness, const T* normal, Span<T> shared) {
+    const Span<T> system = hessian(at, shared);
     for (Index j = 0; j < at.block.own_limits; ++j) {
-      scratch.system(signals.size() + j, signals.size() + j) += stiffness[at.block.first_own_limit + j];
-      if (at.layout.is_normalised())
-        scratch.system(own + shared.rows() - 1, signals.size() + j) = normal[at.block.first_own_limit + j];
+      const Index place = signals.size() + j;
+      system(place, place) += stiffness[at.block.first_own_limit + j];
+      if (at.layout.is_normalised()) system(system.rows() - 1, place) = normal[at.block.first_own_limit + j];
     }
-    return arrow_.eliminate(scratch.system, own, shared);
+    return arrow_.eliminate(system, own_count(at.block), shared);
   }
 
   /// Aims at a gap of zero, by first-order terms alone.
