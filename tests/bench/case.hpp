@@ -16,7 +16,7 @@ namespace bench {
 
 using crbeam::Index;
 
-enum class Goal { point, extended, sector, three_targets_planar };
+enum class Goal { point, extended, sector, three_targets_planar, several_targets, band, network };
 
 enum class Task {
   design,          ///< minimize_crb
@@ -41,10 +41,26 @@ struct Case {
   Task task = Task::design;
   int draws = 5;
   std::uint64_t seed = 1;
+  Index count = 11;          ///< A sector's points, the targets, the carriers or the transmitters.
+  double channel_error = 0;  ///< Relative to each row's norm.
 
   template <class Visit>
   void fields(const Visit& visit) {
-    visit(goal, antennas, users, sinr_db, extra_receivers, probing, per_antenna, gain_floor, task, draws, seed);
+    visit(goal, antennas, users, sinr_db, extra_receivers, probing, per_antenna, gain_floor, task, draws, seed, count, channel_error);
+  }
+
+  /// With probing allowed, so that the answer must be certified.
+  static Case general(Goal goal, Index count, Index antennas, Index users, double sinr_db) {
+    Case c{goal, antennas, users, sinr_db};
+    c.probing = true;
+    c.count = count;
+    return c;
+  }
+
+  [[nodiscard]] Case with_antenna_limits() const {
+    Case changed = *this;
+    changed.per_antenna = true;
+    return changed;
   }
 
   [[nodiscard]] Case with(Task other) const {

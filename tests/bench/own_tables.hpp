@@ -42,8 +42,31 @@ inline void growth_tables(Runner& runner) {
   growth_table(runner, more_antennas);
   print_section("Growth in K", "In the same way.");
   growth_table(runner, more_users);
-  print_section("A massive array", "In the same way, at a fixed SINR.");
-  growth_table(runner, {{Goal::point, 1024, 64, 33}});
+}
+
+inline void size_table(Runner& runner) {
+  print_section("Time and memory by size",
+                "Cold solves with probing allowed, on one draw. A band's target has an unknown range, and a network has two\n"
+                "receivers and one scatterer. The peak memory is that of a whole process which does nothing else.");
+  print_head({"design", "Nt x K", "SINR", "steps", "Release", "native", "peak memory"}, 2);
+  const auto blurred = [](Case c) {
+    c.channel_error = 0.03;
+    return c;
+  };
+  for (Case c : {Case::general(Goal::point, 1, 1024, 64, 33), Case::general(Goal::extended, 1, 1024, 64, 33),
+                 Case::general(Goal::several_targets, 2, 1024, 64, 33), Case::general(Goal::several_targets, 20, 160, 4, 25),
+                 Case::general(Goal::sector, 181, 128, 64, 15),
+                 Case::general(Goal::point, 1, 160, 40, 20).with_antenna_limits(), Case::general(Goal::point, 1, 1024, 64, 25).with_antenna_limits(),
+                 Case::general(Goal::extended, 1, 64, 8, 25).with_antenna_limits(),
+                 Case::general(Goal::band, 64, 16, 4, 20), Case::general(Goal::band, 273, 64, 8, 25), Case::general(Goal::band, 3276, 16, 4, 20),
+                 Case::general(Goal::network, 8, 32, 8, 15), Case::general(Goal::network, 16, 256, 8, 25),
+                 blurred(Case::general(Goal::point, 1, 16, 4, 15)), blurred(Case::general(Goal::point, 1, 32, 8, 12)), blurred(Case::general(Goal::point, 1, 256, 24, 10))}) {
+    if (runner.quick && c.antennas > 64) continue;
+    c.draws = 1;
+    const Timing timing = runner.time(c);
+    print_row({target_name(c), size_name(c), decibels(c.sinr_db), timing.steps(), cell(timing.release), cell(timing.native),
+               rounded(std::max(timing.release.megabytes, timing.native.megabytes), 2) + " MB"});
+  }
 }
 
 inline void tracking_table(Runner& runner) {
@@ -52,8 +75,8 @@ inline void tracking_table(Runner& runner) {
                 "cold solve is `minimize_crb`, and a re-solve is one `Solver` on the same frames. Each cell has the\n"
                 "Release build, then the native one.");
   print_head({"target", "Nt x K", "SINR", "cold", "re-solve", "speed-up", "steps, cold", "steps, re-solve"}, 2);
-  for (const Goal goal : {Goal::point, Goal::extended}) {
-    for (const Case& c : std::vector<Case>{{goal, 16, 4, 25}, {goal, 16, 12, 15}, {goal, 64, 16, 25}}) {
+  for (const Case& c : {Case{Goal::point, 16, 4, 25}, Case{Goal::point, 64, 16, 25}, Case{Goal::extended, 16, 4, 25}, Case{Goal::extended, 64, 16, 25},
+                        Case::general(Goal::several_targets, 2, 16, 4, 25), Case::general(Goal::point, 1, 16, 4, 25).with_antenna_limits()}) {
       const Timing cold = runner.time(c.with(Task::track_cold));
       const Timing warm = runner.time(c.with(Task::track_warm));
       print_row(
@@ -61,8 +84,7 @@ inline void tracking_table(Runner& runner) {
            cell(warm.release) + " / " + cell(warm.native),
            ratio(cold.release.seconds, warm.release.seconds) + " / " + ratio(cold.native.seconds, warm.native.seconds),
            cold.steps(), warm.steps()});
-    }
-  }
+ }
 }
 
 inline void degenerate_table(Runner& runner) {
@@ -99,7 +121,7 @@ inline void degenerate_table(Runner& runner) {
 
 inline void beyond_table(Runner& runner) {
   print_section(
-      "Beyond the paper",
+      "K streams, and the reverse questions",
       "Cold solves at 25 dB. With K streams alone the relaxation's bound may be out of reach: a cell then says\n"
       "how many draws ended `feasible`, and their largest gap. The reverse questions ask for the CRB that\n"
       "`minimize_crb` reaches on the draw.");

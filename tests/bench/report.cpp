@@ -55,11 +55,13 @@ void print_heading(const Runner& runner) {
 
 int run(int count, char** words) {
   const std::vector<std::pair<std::string, void (*)(Runner&)>> tables{{"peers", peer_tables},
-                                                                      {"growth", growth_tables},
+                                                                      {"general", general_peer_table},
+{"sizes", size_table},
+{"growth", growth_tables},
                                                                       {"tracking", tracking_table},
                                                                       {"degenerate", degenerate_table},
                                                                       {"beyond", beyond_table}};
-  arguments::Parser parser({{"--table", "NAME", "only this one: peers, growth, tracking, degenerate or beyond"},
+  arguments::Parser parser({{"--table", "NAME", "only this one: peers, general, sizes, growth, tracking, degenerate or beyond"},
                             {"--quick", "", "one draw a row, and fewer sizes"},
                             {"--seed", "N", "of the draws (default 1)"},
                             {"--peer-limit", "SECONDS", "after which a peer is stopped (default 30)"},
