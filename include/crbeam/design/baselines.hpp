@@ -11,6 +11,7 @@
 #include <crbeam/design/beam_shape.hpp>
 #include <crbeam/design/design.hpp>
 #include <crbeam/design/detail/precision.hpp>
+#include <crbeam/model/beampattern.hpp>
 #include <crbeam/model/scenario.hpp>
 #include <crbeam/model/target.hpp>
 

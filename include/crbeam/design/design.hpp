@@ -62,8 +62,8 @@ struct Design {
   T crb = detail::not_a_number<T>;
   /// No beams that are allowed reach a lower CRB. From `dual`, or from Theorem 1 for a single stream.
   T crb_lower_bound = detail::not_a_number<T>;
-  /// When infeasible: the budget that the constraints need, with any antenna limits raised in proportion; infinity if
-  /// none is enough.
+  /// When infeasible: the budget that the constraints need, with the shared antenna and station limits raised in
+  /// proportion; infinity if none is enough.
   T min_power = detail::not_a_number<T>;
 
   /// Per user, linear.
@@ -113,6 +113,14 @@ struct Design {
 
   /// The user beams, then the probing beams.
   [[nodiscard]] ComplexMatrix<T> beams() const { return detail::side_by_side(user_beams, probing_beams); }
+
+  /// Of a band: `beams()` of each carrier.
+  [[nodiscard]] std::vector<ComplexMatrix<T>> carrier_beams() const {
+    std::vector<ComplexMatrix<T>> all;
+    all.reserve(carriers.size());
+    for (const Design& carrier : carriers) all.push_back(carrier.beams());
+    return all;
+  }
 
   /// R = beams * beams^H, Nt x Nt, formed on each call.
   [[nodiscard]] ComplexMatrix<T> covariance() const {
