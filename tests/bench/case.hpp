@@ -46,7 +46,8 @@ struct Case {
 
   template <class Visit>
   void fields(const Visit& visit) {
-    visit(goal, antennas, users, sinr_db, extra_receivers, probing, per_antenna, gain_floor, task, draws, seed, count, channel_error);
+    visit(goal, antennas, users, sinr_db, extra_receivers, probing, per_antenna, gain_floor, task, draws, seed, count,
+          channel_error);
   }
 
   /// With probing allowed, so that the answer must be certified.

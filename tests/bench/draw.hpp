@@ -83,7 +83,8 @@ struct Draw {
   /// Evenly over two radians.
   static std::vector<crbeam::PointTarget<double>> spread_targets(Index count) {
     std::vector<crbeam::PointTarget<double>> points;
-    for (Index i = 0; i < count; ++i) points.push_back({(2 * static_cast<double>(i) + 1.1) / static_cast<double>(count) - 1, 1});
+    for (Index i = 0; i < count; ++i)
+      points.push_back({(2 * static_cast<double>(i) + 1.1) / static_cast<double>(count) - 1, 1});
     return points;
   }
 
@@ -95,8 +96,11 @@ struct Draw {
     band.power_budget = link.power_budget;
     band.frequencies = radar.frequency * Eigen::VectorXd::LinSpaced(c.count, 0.995, 1.005);
     for (Index s = 0; s < c.count; ++s) {
-      band.carriers.push_back({crbeam::rayleigh_channel(c.users, c.antennas, random), link.min_sinr,
-                               link.noise_power[0] / static_cast<double>(c.count), std::nan(""), {}});
+      band.carriers.push_back({crbeam::rayleigh_channel(c.users, c.antennas, random),
+                               link.min_sinr,
+                               link.noise_power[0] / static_cast<double>(c.count),
+                               std::nan(""),
+                               {}});
     }
   }
 
@@ -107,10 +111,13 @@ struct Draw {
       Eigen::MatrixXd positions = crbeam::Array<double>::ula(c.antennas / c.count).positions();
       positions.col(1) = std::cos(bearing) * positions.col(0);
       positions.col(0) *= -std::sin(bearing);
-      return crbeam::Station<double>{crbeam::Array<double>::from_positions(positions), {100 * std::cos(bearing), 100 * std::sin(bearing), 0}, link.power_budget / static_cast<double>(c.count)};
+      return crbeam::Station<double>{crbeam::Array<double>::from_positions(positions),
+                                     {100 * std::cos(bearing), 100 * std::sin(bearing), 0},
+                                     link.power_budget / static_cast<double>(c.count)};
     };
     network = {{}, {station(0.18), station(0.68)}, radar.frame_length, radar.noise_power, 3.5e9};
-    for (Index m = 0; m < c.count; ++m) network.transmitters.push_back(station(static_cast<double>(m) / static_cast<double>(c.count)));
+    for (Index m = 0; m < c.count; ++m)
+      network.transmitters.push_back(station(static_cast<double>(m) / static_cast<double>(c.count)));
     scatterers = {{{20, -30, 0}, crbeam::rayleigh_channel(2, c.count, random), {false, false, true}}};
   }
 };

@@ -45,27 +45,30 @@ inline void growth_tables(Runner& runner) {
 }
 
 inline void size_table(Runner& runner) {
-  print_section("Time and memory by size",
-                "Cold solves with probing allowed, on one draw. A band's target has an unknown range, and a network has two\n"
-                "receivers and one scatterer. The peak memory is that of a whole process which does nothing else.");
+  print_section(
+      "Time and memory by size",
+      "Cold solves with probing allowed, on one draw. A band's target has an unknown range, and a network has two\n"
+      "receivers and one scatterer. The peak memory is that of a whole process which does nothing else.");
   print_head({"design", "Nt x K", "SINR", "steps", "Release", "native", "peak memory"}, 2);
   const auto blurred = [](Case c) {
     c.channel_error = 0.03;
     return c;
   };
-  for (Case c : {Case::general(Goal::point, 1, 1024, 64, 33), Case::general(Goal::extended, 1, 1024, 64, 33),
-                 Case::general(Goal::several_targets, 2, 1024, 64, 33), Case::general(Goal::several_targets, 20, 160, 4, 25),
-                 Case::general(Goal::sector, 181, 128, 64, 15),
-                 Case::general(Goal::point, 1, 160, 40, 20).with_antenna_limits(), Case::general(Goal::point, 1, 1024, 64, 25).with_antenna_limits(),
-                 Case::general(Goal::extended, 1, 64, 8, 25).with_antenna_limits(),
-                 Case::general(Goal::band, 64, 16, 4, 20), Case::general(Goal::band, 273, 64, 8, 25), Case::general(Goal::band, 3276, 16, 4, 20),
-                 Case::general(Goal::network, 8, 32, 8, 15), Case::general(Goal::network, 16, 256, 8, 25),
-                 blurred(Case::general(Goal::point, 1, 16, 4, 15)), blurred(Case::general(Goal::point, 1, 32, 8, 12)), blurred(Case::general(Goal::point, 1, 256, 24, 10))}) {
+  for (Case c :
+       {Case::general(Goal::point, 1, 1024, 64, 33), Case::general(Goal::extended, 1, 1024, 64, 33),
+        Case::general(Goal::several_targets, 2, 1024, 64, 33), Case::general(Goal::several_targets, 20, 160, 4, 25),
+        Case::general(Goal::sector, 181, 128, 64, 15), Case::general(Goal::point, 1, 160, 40, 20).with_antenna_limits(),
+        Case::general(Goal::point, 1, 1024, 64, 25).with_antenna_limits(),
+        Case::general(Goal::extended, 1, 64, 8, 25).with_antenna_limits(), Case::general(Goal::band, 64, 16, 4, 20),
+        Case::general(Goal::band, 273, 64, 8, 25), Case::general(Goal::band, 3276, 16, 4, 20),
+        Case::general(Goal::network, 8, 32, 8, 15), Case::general(Goal::network, 16, 256, 8, 25),
+        blurred(Case::general(Goal::point, 1, 16, 4, 15)), blurred(Case::general(Goal::point, 1, 32, 8, 12)),
+        blurred(Case::general(Goal::point, 1, 256, 24, 10))}) {
     if (runner.quick && c.antennas > 64) continue;
     c.draws = 1;
     const Timing timing = runner.time(c);
-    print_row({target_name(c), size_name(c), decibels(c.sinr_db), timing.steps(), cell(timing.release), cell(timing.native),
-               rounded(std::max(timing.release.megabytes, timing.native.megabytes), 2) + " MB"});
+    print_row({target_name(c), size_name(c), decibels(c.sinr_db), timing.steps(), cell(timing.release),
+               cell(timing.native), rounded(std::max(timing.release.megabytes, timing.native.megabytes), 2) + " MB"});
   }
 }
 
@@ -75,16 +78,17 @@ inline void tracking_table(Runner& runner) {
                 "cold solve is `minimize_crb`, and a re-solve is one `Solver` on the same frames. Each cell has the\n"
                 "Release build, then the native one.");
   print_head({"target", "Nt x K", "SINR", "cold", "re-solve", "speed-up", "steps, cold", "steps, re-solve"}, 2);
-  for (const Case& c : {Case{Goal::point, 16, 4, 25}, Case{Goal::point, 64, 16, 25}, Case{Goal::extended, 16, 4, 25}, Case{Goal::extended, 64, 16, 25},
-                        Case::general(Goal::several_targets, 2, 16, 4, 25), Case::general(Goal::point, 1, 16, 4, 25).with_antenna_limits()}) {
-      const Timing cold = runner.time(c.with(Task::track_cold));
-      const Timing warm = runner.time(c.with(Task::track_warm));
-      print_row(
-          {target_name(c), size_name(c), decibels(c.sinr_db), cell(cold.release) + " / " + cell(cold.native),
-           cell(warm.release) + " / " + cell(warm.native),
-           ratio(cold.release.seconds, warm.release.seconds) + " / " + ratio(cold.native.seconds, warm.native.seconds),
-           cold.steps(), warm.steps()});
- }
+  for (const Case& c : {Case{Goal::point, 16, 4, 25}, Case{Goal::point, 64, 16, 25}, Case{Goal::extended, 16, 4, 25},
+                        Case{Goal::extended, 64, 16, 25}, Case::general(Goal::several_targets, 2, 16, 4, 25),
+                        Case::general(Goal::point, 1, 16, 4, 25).with_antenna_limits()}) {
+    const Timing cold = runner.time(c.with(Task::track_cold));
+    const Timing warm = runner.time(c.with(Task::track_warm));
+    print_row(
+        {target_name(c), size_name(c), decibels(c.sinr_db), cell(cold.release) + " / " + cell(cold.native),
+         cell(warm.release) + " / " + cell(warm.native),
+         ratio(cold.release.seconds, warm.release.seconds) + " / " + ratio(cold.native.seconds, warm.native.seconds),
+         cold.steps(), warm.steps()});
+  }
 }
 
 inline void degenerate_table(Runner& runner) {

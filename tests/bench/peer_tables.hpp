@@ -112,16 +112,18 @@ inline void general_peer_table(Runner& runner) {
   print_section("Beyond the paper, beside the peers",
                 "With probing allowed. The peers get the relaxation after crbeam's reduction to a subspace.");
   print_head({"design", "Nt x K", "SINR", "draws", "steps", "Release", "native", "fastest peer", "speed-up"}, 2);
-  for (Case c : {Case::general(Goal::several_targets, 2, 16, 4, 25), Case::general(Goal::several_targets, 4, 64, 16, 20),
-                 Case::general(Goal::point, 1, 16, 4, 25).with_antenna_limits(), Case::general(Goal::point, 1, 64, 8, 25).with_antenna_limits(),
-                 Case::general(Goal::sector, 11, 16, 4, 25)}) {
+  for (Case c :
+       {Case::general(Goal::several_targets, 2, 16, 4, 25), Case::general(Goal::several_targets, 4, 64, 16, 20),
+        Case::general(Goal::point, 1, 16, 4, 25).with_antenna_limits(),
+        Case::general(Goal::point, 1, 64, 8, 25).with_antenna_limits(), Case::general(Goal::sector, 11, 16, 4, 25)}) {
     if (c.antennas > 16 && runner.quick) continue;
     c.draws = c.antennas > 16 ? 1 : 3;
     c = runner.seeded(c);
     const Timing ours = runner.time(c);
     const double theirs = race(c.with(Task::reduced_sdp), runner.peer_limit).fastest;
-    print_row({target_name(c), size_name(c), decibels(c.sinr_db), concat(c.draws), ours.steps(), cell(ours.release), cell(ours.native),
-               std::isinf(theirs) ? "-" : duration(theirs), ratio(theirs, ours.release.seconds) + " / " + ratio(theirs, ours.native.seconds)});
+    print_row({target_name(c), size_name(c), decibels(c.sinr_db), concat(c.draws), ours.steps(), cell(ours.release),
+               cell(ours.native), std::isinf(theirs) ? "-" : duration(theirs),
+               ratio(theirs, ours.release.seconds) + " / " + ratio(theirs, ours.native.seconds)});
   }
 }
 

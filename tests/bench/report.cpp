@@ -54,20 +54,18 @@ void print_heading(const Runner& runner) {
 }
 
 int run(int count, char** words) {
-  const std::vector<std::pair<std::string, void (*)(Runner&)>> tables{{"peers", peer_tables},
-                                                                      {"general", general_peer_table},
-{"sizes", size_table},
-{"growth", growth_tables},
-                                                                      {"tracking", tracking_table},
-                                                                      {"degenerate", degenerate_table},
-                                                                      {"beyond", beyond_table}};
-  arguments::Parser parser({{"--table", "NAME", "only this one: peers, general, sizes, growth, tracking, degenerate or beyond"},
-                            {"--quick", "", "one draw a row, and fewer sizes"},
-                            {"--seed", "N", "of the draws (default 1)"},
-                            {"--peer-limit", "SECONDS", "after which a peer is stopped (default 30)"},
-                            arguments::heading("Set by ./dev bench:"),
-                            {"--release", "PROGRAM", "bench_measure from the default Release build"},
-                            {"--native", "PROGRAM", "bench_measure from the -march=native build"}});
+  const std::vector<std::pair<std::string, void (*)(Runner&)>> tables{
+      {"peers", peer_tables},    {"general", general_peer_table}, {"sizes", size_table},
+      {"growth", growth_tables}, {"tracking", tracking_table},    {"degenerate", degenerate_table},
+      {"beyond", beyond_table}};
+  arguments::Parser parser(
+      {{"--table", "NAME", "only this one: peers, general, sizes, growth, tracking, degenerate or beyond"},
+       {"--quick", "", "one draw a row, and fewer sizes"},
+       {"--seed", "N", "of the draws (default 1)"},
+       {"--peer-limit", "SECONDS", "after which a peer is stopped (default 30)"},
+       arguments::heading("Set by ./dev bench:"),
+       {"--release", "PROGRAM", "bench_measure from the default Release build"},
+       {"--native", "PROGRAM", "bench_measure from the -march=native build"}});
   parser.parse(count, words);
   if (parser.wants_help()) {
     std::cout << "Usage: ./dev bench [OPTIONS]\n\nTimes crbeam beside CSDP, SDPA and DSDP, and prints Markdown. Run it "

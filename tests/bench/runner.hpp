@@ -47,7 +47,8 @@ inline std::string ratio(double slow, double fast) {
 
 inline std::string decibels(double value) { return concat(std::round(10 * value) / 10, " dB"); }
 
-inline std::string target_name(const Case& c) { std::string name = c.goal == Goal::extended ? "extended" : "point";
+inline std::string target_name(const Case& c) {
+  std::string name = c.goal == Goal::extended ? "extended" : "point";
   if (c.goal == Goal::several_targets) name = concat(c.count, " targets");
   if (c.goal == Goal::sector) name = concat("sector of ", c.count, " points");
   if (c.goal == Goal::band) name = concat(c.count, " carriers");

@@ -25,7 +25,7 @@ class Barrier {
     detail::LeastPower<double> least_power;
     least_power.solve(problem_);
     REQUIRE(detail::DualStart<double>().cold(problem_, detail::Goal::objective, least_power, 1, at_));
-    detail::BlockNewton<double>& state = at_.blocks[0];
+    detail::BlockPoint<double>& state = at_.blocks[0].now;
     state.accept_centred(context(at_.point), barrier);
     for (Index k = 0; k < users(); ++k) state.signals[k] = barrier / state.margin(k);
   }
@@ -39,7 +39,7 @@ class Barrier {
     const auto add = [&](const detail::Buffer<double>& sizes, Index count, double factor) {
       for (Index i = 0; i < count; ++i) step.push_back(factor * sizes[i] * random.uniform(-1, 1));
     };
-    add(at_.blocks[0].multipliers, users(), 1);
+    add(at_.blocks[0].now.multipliers, users(), 1);
     add(at_.point.prices, layout.shared_limits, 1);
     add(at_.point.combiners, at_.point.combiners.size(), at_.point.case_weights[0]);
     add(at_.point.case_weights, layout.weight_count(), 1);
@@ -53,13 +53,14 @@ class Barrier {
     const double* shared = step.data() + users();
     detail::SharedPoint<double> point = at_.point;
     for (Index j = 0; j < layout.shared_limits; ++j) point.prices[j] += length * shared[j];
-    for (Index t = 0; t < layout.weight_count(); ++t) point.case_weights[t] += length * shared[layout.first_weight() + t];
+    for (Index t = 0; t < layout.weight_count(); ++t)
+      point.case_weights[t] += length * shared[layout.first_weight() + t];
     for (Index i = 0; i < point.combiners.size(); ++i) {
       point.combiners[i] += length * shared[layout.shared_limits + i] / point.case_weights[i / layout.combiner_size()];
     }
-    detail::BlockNewton<double> moved = at_.blocks[0];
+    detail::BlockPoint<double> moved = at_.blocks[0].now;
     for (Index k = 0; k < users(); ++k) moved.multipliers[k] += length * step[k];
-    REQUIRE(moved.try_point(context(point), 0));
+    REQUIRE(moved.try_point(context(point)));
     detail::Buffer<Number> transition;
     moved.frame.write_transition(transition);
     moved.accept_centred(context(point), barrier);
@@ -67,21 +68,23 @@ class Barrier {
     double total = 0;
     for (Index i = 0; i < transition.rows(); ++i) total += 2 * barrier * std::log(std::abs(transition(i, i)));
     for (Index k = 0; k < users(); ++k) {
-      total += length * step[k] * problem_.blocks[0].noise(k) + barrier * std::log(moved.margin(k) / at_.blocks[0].margin(k));
+      total += length * step[k] * problem_.blocks[0].noise(k) +
+               barrier * std::log(moved.margin(k) / at_.blocks[0].now.margin(k));
     }
     return total;
   }
 
-  double slope(const Step& step) { return detail::dot(at_.blocks[0].gradient(context(at_.point)), span_of(step)); }
+  double slope(const Step& step) { return detail::dot(at_.blocks[0].now.gradient(context(at_.point)), span_of(step)); }
 
   double curvature(const Step& step) {
     detail::Buffer<double> shared;
     set_zero(shared, at_.layout.shared_count(), at_.layout.shared_count());
-    const detail::Span<double> local = at_.blocks[0].hessian(context(at_.point), shared);
+    const detail::Span<double> local = at_.blocks[0].now.hessian(context(at_.point), shared);
     double total = 0;
     for (Index j = 0; j < local.cols(); ++j) {
       for (Index i = j; i < local.rows(); ++i) {
-        total -= (i == j ? 1 : 2) * step[i] * step[j] * (local(i, j) + (j < users() ? 0 : shared(i - users(), j - users())));
+        total -=
+            (i == j ? 1 : 2) * step[i] * step[j] * (local(i, j) + (j < users() ? 0 : shared(i - users(), j - users())));
       }
     }
     return total;

@@ -31,8 +31,11 @@ bool mentions(const Design& design, const std::string& words) { return design.re
 TEST_CASE("The dual engine and the SDP core agree under each kind of limit, for each kind of target") {
   Dense panel = Dense::Zero(2, 6);
   panel(0, 1) = panel(1, 4) = 1;
-  const std::vector<Limit> limits{cap(other_channel(1), 1e-4), cap(other_channel(9), 4), cap(panel, 0.1),
-                                  floor_of(other_channel(1), 3), {"both", other_channel(2), 3, 3.2}};
+  const std::vector<Limit> limits{cap(other_channel(1), 1e-4),
+                                  cap(other_channel(9), 4),
+                                  cap(panel, 0.1),
+                                  floor_of(other_channel(1), 3),
+                                  {"both", other_channel(2), 3, 3.2}};
   const Scene point = base();
   const Scene pair = point.aimed_at(Points{point.point(), {-0.5, 0.1}});
   for (const Scene& free : {point, pair, point.extended()}) {
@@ -70,7 +73,8 @@ TEST_CASE("A cap 120 dB down holds in any units") {
 
 TEST_CASE("Limits that conflict are refuted by name, and the others are left out") {
   const Scene scene = with(base(), {"bystander", other_channel(1, 4), std::nullopt, 100});
-  Design design = solve_as(Status::infeasible, with(with(scene, cap(other_channel(1), 1)), floor_of(other_channel(1), 2)));
+  Design design =
+      solve_as(Status::infeasible, with(with(scene, cap(other_channel(1), 1)), floor_of(other_channel(1), 2)));
   CHECK(std::isinf(design.min_power));
   CHECK(mentions(design, "link.limits[1].max ('cap'), link.limits[2].min ('floor')"));
   CHECK_FALSE(mentions(design, "bystander"));
@@ -108,11 +112,13 @@ TEST_CASE("A weight on the reflection adds its bound to the objective") {
   scene.point().reflection_weight = 50;
   const Design design = optimum(scene);
   CHECK(design.crb == near(crbeam::angle_crb(scene.radar, scene.point(), design.beams()) +
-                               50 * crbeam::reflection_crb(scene.radar, scene.point(), design.beams()), 1e-9));
+                               50 * crbeam::reflection_crb(scene.radar, scene.point(), design.beams()),
+                           1e-9));
 }
 
 TEST_CASE("The classical problem has the power at which a design turns feasible") {
-  for (const Scene& scene : {base(), with(base(), cap(other_channel(1), 1e-5)), with(base(), floor_of(other_channel(2), 1))}) {
+  for (const Scene& scene :
+       {base(), with(base(), cap(other_channel(1), 1e-5)), with(base(), floor_of(other_channel(2), 1))}) {
     const Design design = crbeam::minimize_power(scene.link, scene.options);
     REQUIRE(design.status == Status::optimal);
     CHECK(fault_of_least_power(scene.link, design, scene.options) == "");
@@ -131,8 +137,9 @@ TEST_CASE("The channel's gradient agrees with differences of the optimum") {
   const Scene point = rayleigh_scene(3, 6, 8, 22).probing();
   const Dense direction = other_channel(3);
   const double step = 1e-4;
-  for (Scene scene : {point, point.extended(), point.aimed_at(Points{point.point(), {-0.5, 0.1}}).with_antenna_limit(0.18),
-                      with(point, cap(other_channel(1, 4), 1e-3))}) {
+  for (Scene scene :
+       {point, point.extended(), point.aimed_at(Points{point.point(), {-0.5, 0.1}}).with_antenna_limit(0.18),
+        with(point, cap(other_channel(1, 4), 1e-3))}) {
     INFO("kind of target ", scene.target.index());
     scene.options.tolerance = 1e-9;
     const auto moved = [&](double by) {

@@ -39,19 +39,26 @@ Band band_of(const std::vector<Index>& users) {
   return band;
 }
 
-crbeam::Radar<double> wide_radar() { return {crbeam::Array<double>::ula(4), crbeam::Array<double>::ula(5), 30, 1e-3, true, centre}; }
+crbeam::Radar<double> wide_radar() {
+  return {crbeam::Array<double>::ula(4), crbeam::Array<double>::ula(5), 30, 1e-3, true, centre};
+}
 
 const Point ranged{0.3, {0.06, -0.08}, std::nullopt, 500};
 
 crbeam::Network<double> triangle() {
   const auto line = crbeam::Array<double>::ula(2);
-  return {{{line, {0, -60, 0}, 0.4}, {line, {70, 50, 0}, 0.6}}, {{crbeam::Array<double>::ula(3), {-50, 40, 0}}}, 30, 1e-3, centre};
+  return {{{line, {0, -60, 0}, 0.4}, {line, {70, 50, 0}, 0.6}},
+          {{crbeam::Array<double>::ula(3), {-50, 40, 0}}},
+          30,
+          1e-3,
+          centre};
 }
 
 Scatterers drone() { return {{{10, 5, 0}, rayleigh_scene(1, 2, 2, 0).link.channel, {false, false, true}}}; }
 
 template <class Link, class Sensor, class Target>
-Design solve_as(Status status, const Link& link, const Sensor& sensor, const Target& target, const crbeam::Options<double>& options = probing()) {
+Design solve_as(Status status, const Link& link, const Sensor& sensor, const Target& target,
+                const crbeam::Options<double>& options = probing()) {
   Design design = crbeam::minimize_crb(link, sensor, target, options);
   INFO(design.summary());
   REQUIRE(design.status == status);
@@ -60,7 +67,8 @@ Design solve_as(Status status, const Link& link, const Sensor& sensor, const Tar
   return design;
 }
 
-Design band_optimum(const Band& band, const crbeam::BandTarget<double>& target, const crbeam::Options<double>& options = probing()) {
+Design band_optimum(const Band& band, const crbeam::BandTarget<double>& target,
+                    const crbeam::Options<double>& options = probing()) {
   return solve_as(Status::optimal, band, wide_radar(), target, options);
 }
 
@@ -81,7 +89,8 @@ TEST_CASE("The dual engine and the SDP core agree on a band") {
   band.antenna_power_limit = 0.27;
   band.carriers[0].power_budget = 0.3;
   band.carriers[2].limits.push_back({"neighbour", rayleigh_scene(1, 4, 5, 0, 9).link.channel, std::nullopt, 1e-3});
-  const std::vector<crbeam::BandTarget<double>> targets{ranged, crbeam::Sector<double>{{ranged}, 0.3, 3}, crbeam::ExtendedTarget{}};
+  const std::vector<crbeam::BandTarget<double>> targets{ranged, crbeam::Sector<double>{{ranged}, 0.3, 3},
+                                                        crbeam::ExtendedTarget{}};
   for (const auto& target : targets) {
     const Design design = band_optimum(band, target, probing(Method::dual_newton));
     CHECK(design.crb == same_optimum(band_optimum(band, target, probing(Method::reduced_sdp)).crb));
@@ -107,7 +116,8 @@ TEST_CASE("Carriers that fit the budget alone may not fit it together") {
   for (const auto& carrier : band.carriers) total += crbeam::minimize_power(carrier).power;
   CHECK(crbeam::minimize_power(band).power == near(total, 1e-9));
   band.power_budget = 0.99 * total;
-  CHECK(solve_as(Status::infeasible, band, wide_radar(), crbeam::BandTarget<double>(ranged)).min_power == near(total, 1e-9));
+  CHECK(solve_as(Status::infeasible, band, wide_radar(), crbeam::BandTarget<double>(ranged)).min_power ==
+        near(total, 1e-9));
 }
 
 TEST_CASE("Without probing, a carrier without users stays silent") {
@@ -132,14 +142,16 @@ TEST_CASE("A network keeps each station's limit, with a band too") {
   link.power_budget = NAN;
   const Design design = solve_as(Status::optimal, link, triangle(), drone());
   CHECK(design.method == Method::dual_newton);
-  CHECK(design.crb == same_optimum(solve_as(Status::optimal, link, triangle(), drone(), probing(Method::reduced_sdp)).crb));
+  CHECK(design.crb ==
+        same_optimum(solve_as(Status::optimal, link, triangle(), drone(), probing(Method::reduced_sdp)).crb));
   CHECK(design.power == near(1, 1e-6));
   CHECK(design.dual.station_power.minCoeff() > 0);
   // The bandwidth adds the ranges to the bearings.
   CHECK(solve_as(Status::optimal, band_of({1, 2}), triangle(), drone()).crb < design.crb / 100);
 
   link.min_sinr = 1e6;
-  CHECK(solve_as(Status::infeasible, link, triangle(), drone()).reason.find("network.transmitters[") != std::string::npos);
+  CHECK(solve_as(Status::infeasible, link, triangle(), drone()).reason.find("network.transmitters[") !=
+        std::string::npos);
 }
 
 TEST_CASE("A geometry that cannot locate a scatterer is refused by the coordinate's name") {
@@ -165,7 +177,9 @@ TEST_CASE("A Solver goes on from its last design for a band, and changes between
 TEST_CASE("A limit on the steps leaves a band with beams and their true gap") {
   crbeam::Options<double> options = probing();
   options.max_iterations = 2;
-  CHECK(solve_as(Status::feasible, band_of({2, 1, 2}), wide_radar(), crbeam::BandTarget<double>(ranged), options).gap() > 1e-7);
+  CHECK(
+      solve_as(Status::feasible, band_of({2, 1, 2}), wide_radar(), crbeam::BandTarget<double>(ranged), options).gap() >
+      1e-7);
 }
 
 TEST_CASE("The reverse questions and the gradient take a band and a network") {
@@ -177,7 +191,8 @@ TEST_CASE("The reverse questions and the gradient take a band and a network") {
   const auto least = crbeam::minimize_power(band, wide_radar(), ranged, crb, probing());
   CHECK(least.status == Status::optimal);
   CHECK(least.value == near(1, 1e-6));
-  CHECK(crbeam::tradeoff_curve(band, wide_radar(), ranged, {crbeam::from_db(8)}, probing())[0].design.crb == same_optimum(crb));
+  CHECK(crbeam::tradeoff_curve(band, wide_radar(), ranged, {crbeam::from_db(8)}, probing())[0].design.crb ==
+        same_optimum(crb));
 
   for (auto& carrier : band.carriers) carrier.min_sinr = 100;
   const Dense direction = rayleigh_scene(1, 4, 5, 0, 9).link.channel;

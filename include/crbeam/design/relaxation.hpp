@@ -10,6 +10,7 @@
 #include <crbeam/methods/conic/program_size.hpp>
 #include <crbeam/methods/conic/relaxation_sdp.hpp>
 #include <crbeam/methods/streams/stream_limit.hpp>
+#include <crbeam/model/crb.hpp>
 #include <crbeam/problem/builder.hpp>
 #include <crbeam/problem/lift.hpp>
 #include <crbeam/sdp/problem.hpp>

@@ -4,7 +4,9 @@
 #include <crbeam/design/design.hpp>
 #include <crbeam/design/detail/engine.hpp>
 #include <crbeam/design/detail/precision.hpp>
+#include <crbeam/design/extraction.hpp>
 #include <crbeam/design/options.hpp>
+#include <crbeam/model/crb.hpp>
 #include <crbeam/model/scene.hpp>
 
 #include <initializer_list>

@@ -25,6 +25,11 @@ inline constexpr Index max_stations = 128;
 inline constexpr Index max_parameters = 320;
 /// Grid points of a sector.
 inline constexpr Index max_sector_points = 181;
+/// Parameters x those of interest x a sector's points: the entries of the dual point's combiners.
+inline constexpr Index max_combiner_entries = 10'000;
+/// Nt x the vectors of all carriers: one for each user, row of a limit, and parameter at each point of a sector, and Nt
+/// for an extended target.
+inline constexpr Index max_scenario_entries = 30'000'000;
 /// Constraints of a relaxation, and complex entries in all of its covariances together.
 inline constexpr Index max_relaxation_rows = 10'000;
 inline constexpr Index max_relaxation_entries = 4'500'000;

@@ -4,6 +4,7 @@
 #include <crbeam/core/error.hpp>
 #include <crbeam/linalg/buffer.hpp>
 #include <crbeam/model/derivatives.hpp>
+#include <crbeam/model/limits.hpp>
 #include <crbeam/model/scene.hpp>
 #include <crbeam/problem/evaluation.hpp>
 #include <crbeam/problem/problem.hpp>
@@ -37,7 +38,17 @@ class Sensing {
     problem.case_count = case_count(scene);
     problem.parameters = problem.case_count > 0 ? parameter_count(scene) : 0;
     stated_.resize(problem.case_count);
-    if (!problem.is_one_angle) set_zero(sizes_, problem.parameters);
+    if (problem.is_one_angle || problem.case_count == 0) return;
+    set_zero(sizes_, problem.parameters);
+    write_weights(scene, weights_);
+    problem.interests.clear();
+    for (Index i = 0; i < problem.parameters; ++i) {
+      if (weights_(i) > 0) problem.interests.push_back(i);
+    }
+    const auto interests = static_cast<Index>(problem.interests.size());
+    require(problem.case_count * problem.parameters * interests <= max_combiner_entries, "there are ", problem.parameters,
+            " parameters, ", interests, " of them of interest, at ", problem.case_count, " sector points; the limit on their product is ",
+            max_combiner_entries, ": use fewer targets or sector points");
   }
 
   /// Returns how many vectors the objective looks along in this block.
@@ -113,16 +124,13 @@ class Sensing {
   /// Each parameter's unit is the one in which the whole power, well aimed, or the prior tells it to within about one.
   void scale_parameters(Problem<T>& problem, const Scene<T>& scene) {
     const T amplitude = std::sqrt(fisher_scale(scene)) * std::sqrt(problem.power_unit);
-    write_weights(scene, weights_);
     write_prior(scene, problem.prior);
     Vector<T>& scales = problem.parameter_scales;
     scales.resize(problem.parameters);
-    problem.interests.clear();
     for (Index i = 0; i < problem.parameters; ++i) {
       const T known = problem.prior.size() > 0 ? std::sqrt(std::max(problem.prior(i, i), T(0))) : 0;
       const T size = std::max(amplitude * sizes_[i], known);
       scales(i) = size > 0 ? 1 / size : 1;
-      if (weights_(i) > 0) problem.interests.push_back(i);
     }
     for (Index j = 0; j < problem.prior.cols(); ++j) {
       for (Index i = 0; i < problem.prior.rows(); ++i)

@@ -8,6 +8,8 @@
 #include <crbeam/model/limits.hpp>
 #include <crbeam/model/validate.hpp>
 
+#include <algorithm>
+
 namespace crbeam::detail {
 
 /// A finer gap would be rounding.
@@ -55,6 +57,22 @@ void validate_whole_space(const Scene<T>& scene, const Options<T>& options) {
           " transmit elements; with antenna limits the limit is ", max_limited_antennas);
 }
 
+/// Each size may be within its own limit, and their product still far beyond any memory.
+template <class T>
+void validate_total_size(const Scene<T>& scene, const Options<T>& options) {
+  const Index antennas = scene.antennas();
+  Index shared = scene.is_extended() ? antennas : 0;
+  if (case_count(scene) > 0) shared += case_count(scene) * parameter_count(scene);
+  if (options.min_target_gain > 0) shared += gain_direction_count(scene, options.gain_directions);
+  Index vectors = 0;
+  for (Index s = 0; s < scene.carrier_count(); ++s) {
+    vectors += shared + scene.carrier(s).channel.rows();
+    for (const PowerLimit<T>& limit : scene.carrier(s).limits) vectors += std::min(limit.channel.rows(), antennas);
+  }
+  require(vectors <= max_scenario_entries / antennas, "the users, limits and targets of all carriers come to ", vectors,
+          " vectors of ", antennas, " antennas; the limit is ", max_scenario_entries, " entries in all");
+}
+
 template <class T>
 void validate(const Scene<T>& scene, const Options<T>& options) {
   validate(scene);
@@ -70,6 +88,7 @@ void validate(const Scene<T>& scene, const Options<T>& options) {
           to_string(options.method), "; that only names the source of a result");
   validate_streams(scene, options);
   validate_whole_space(scene, options);
+ validate_total_size(scene, options);
 }
 
 }  // namespace crbeam::detail

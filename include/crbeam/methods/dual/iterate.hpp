@@ -101,7 +101,8 @@ class DualIterate {
       set_zero(lane.vector, layout.shared_limits);
       lane.gap = lane.residual = lane.demand = 0;
     }
-    for_each_block(problem, point, [&](BlockNewton<T>& state, const BlockContext<T>& at, Lane<T>& lane) {
+    for_each_block(problem, point, [&](BlockNewton<T>& block, const BlockContext<T>& at, Lane<T>& lane) {
+      BlockPoint<T>& state = block.now;
       const Span<const T> gradient = state.gradient(at);
       const Index users = at.block.user_count();
       for (Index k = 0; k < users; ++k) lane.residual += std::abs(state.multipliers[k] * gradient[k]);
@@ -114,7 +115,8 @@ class DualIterate {
 
     gap = dot(slacks, point.prices) + dot(case_slacks, point.case_weights);
     degree = static_cast<T>(problem.limit_count() - layout.first_limit() + layout.weight_count());
-    for (const BlockNewton<T>& state : blocks) degree += static_cast<T>(state.frame.order() + state.signals.size());
+    for (const BlockNewton<T>& block : blocks)
+      degree += static_cast<T>(block.now.frame.order() + block.now.signals.size());
     residual = surplus = 0;
     for (const Lane<T>& lane : lanes) {
       gap += lane.gap;
@@ -134,14 +136,14 @@ class DualIterate {
   void write_beams(ReducedBeams<T>& beams) {
     beams.resize(blocks.size());
     for (std::size_t s = 0; s < blocks.size(); ++s) {
-      blocks[s].write_beams(beams[s].columns, lanes[0].scratch);
+      blocks[s].now.write_beams(beams[s].columns, lanes[0].scratch);
       beams[s].outside_power = 0;
     }
   }
 
   void write_dual(ReducedDual<T>& dual) const {
     dual.blocks.resize(blocks.size());
-    for (std::size_t s = 0; s < blocks.size(); ++s) assign(dual.blocks[s].sinr, blocks[s].multipliers);
+    for (std::size_t s = 0; s < blocks.size(); ++s) assign(dual.blocks[s].sinr, blocks[s].now.multipliers);
     assign(dual.prices, point.prices);
     if (layout.cases == 0) return;
     assign(dual.case_weights, point.case_weights);

@@ -41,7 +41,7 @@ class DualStart {
     T directions = 0;
     for (Index s = 0; s < problem.block_count(); ++s) {
       const Block<T>& block = problem.blocks[s];
-      BlockNewton<T>& state = at.blocks[s];
+      BlockPoint<T>& state = at.blocks[s].now;
       state.frame.attach(block, at.layout, least_power.block(s).multipliers(), at.lanes[0].scratch);
       set_multiple(state.multipliers.resize(block.user_count()), 1 - user_margin * room,
                    least_power.block(s).multipliers());
@@ -68,9 +68,9 @@ class DualStart {
     if (!has_same_shape(problem, at)) return false;
     at.shape(problem, Goal::objective, 1);
     for (Index s = 0; s < problem.block_count(); ++s) {
-      const BlockNewton<T>& state = at.blocks[s];
+      const BlockPoint<T>& state = at.blocks[s].now;
       set_multiple(weights_.resize(state.multipliers.size()), 1 / at.value, state.multipliers);
-      at.blocks[s].frame.attach(problem.blocks[s], at.layout, weights_, at.lanes[0].scratch);
+      at.blocks[s].now.frame.attach(problem.blocks[s], at.layout, weights_, at.lanes[0].scratch);
     }
     old_ = at.point;
     for (T push = least_push; push < 1; push *= push_growth) {
@@ -126,7 +126,7 @@ class DualStart {
       floors += limit.bound < 0 && (limit.block == every_block || limit.block == 0) ? 1 : 0;
     for (Index s = 0; s < problem.block_count(); ++s) {
       const Block<T>& block = problem.blocks[s];
-      BlockNewton<T>& state = at.blocks[s];
+      BlockPoint<T>& state = at.blocks[s].now;
       for (const Term<T>& term : block.terms) {
         if (term.weight < 0) weights_[term.limit] -= term.weight * strain(state, term.atom);
       }
@@ -143,7 +143,7 @@ class DualStart {
   }
 
   /// The share of B, or of a user's margin if that is more, which a price of minus one on a probe takes.
-  static T strain(const BlockNewton<T>& state, Index probe) {
+  static T strain(const BlockPoint<T>& state, Index probe) {
     const Span<const Complex<T>> all = state.frame.all();
     T share = squared_norm(column(all, probe));
     for (Index k = 0; k < state.signals.size(); ++k) {
@@ -157,24 +157,25 @@ class DualStart {
     T cost = 0;
     for (Index j = 0; j < at.bounds.size(); ++j) cost += at.is_scaled[j] ? at.point.prices[j] * at.bounds[j] : 0;
     scale(at.point.prices, 1 / cost);
-    for (BlockNewton<T>& state : at.blocks) scale(state.multipliers, 1 / cost);
+    for (BlockNewton<T>& block : at.blocks) scale(block.now.multipliers, 1 / cost);
     return 1 / cost;
   }
 
   /// The signals are those of the least power, and what it takes to drown X.
   bool settle_users(const Problem<T>& problem, DualIterate<T>& at, T barrier) {
-    return at.for_each_block(problem, at.point, [&](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>&) {
-      for (int tries = 0; !state.try_point(context, 0); ++tries) {
+    return at.for_each_block(problem, at.point, [&](BlockNewton<T>& newton, const BlockContext<T>& context, Lane<T>&) {
+      for (int tries = 0; !newton.now.try_point(context); ++tries) {
         if (tries == max_tries) return false;
-        scale(state.multipliers, shrink);
+        scale(newton.now.multipliers, shrink);
       }
-      state.accept_centred(context, barrier);
+      newton.now.accept_centred(context, barrier);
       const Block<T>& block = context.block;
       const Buffer<Complex<T>>& beams = beams_[&block - problem.blocks.data()].columns;
-      state.signals.resize(block.user_count());
+      newton.now.signals.resize(block.user_count());
       for (Index k = 0; k < block.user_count(); ++k) {
-        state.signals[k] = abs2(dot(column(block.probes, k), column(beams, k))) +
-                           barrier * std::max(block.min_sinr(k) / state.level(k), least_centrality / state.margin(k));
+        newton.now.signals[k] =
+            abs2(dot(column(block.probes, k), column(beams, k))) +
+            barrier * std::max(block.min_sinr(k) / newton.now.level(k), least_centrality / newton.now.margin(k));
       }
       return true;
     });
@@ -191,7 +192,7 @@ class DualStart {
     }
     T top = 0;
     for (Index s = 0; s < problem.block_count(); ++s)
-      top = std::max(top, steepest_slope(problem.blocks[s], at, at.blocks[s].frame));
+      top = std::max(top, steepest_slope(problem.blocks[s], at, at.blocks[s].now.frame));
     if (top > 0) scale(at.point.combiners, std::sqrt(objective_share * room / top));
     for (int tries = 0; !is_inside(problem, at); ++tries) {
       if (tries == max_tries) return false;
@@ -206,11 +207,12 @@ class DualStart {
     }
     for (Index j = 0; j < problem.limit_count(); ++j)
       cost += at.point.prices[j] * std::max(problem.limits[j].bound, T(0));
-    for (Index s = 0; s < problem.block_count(); ++s) cost -= dot(problem.blocks[s].noise, at.blocks[s].multipliers);
+    for (Index s = 0; s < problem.block_count(); ++s)
+      cost -= dot(problem.blocks[s].noise, at.blocks[s].now.multipliers);
     const T size = std::sqrt(excess) * offset / (2 * cost);
     scale(at.point.combiners, size);
     scale(at.point.prices, size * size);
-    for (BlockNewton<T>& state : at.blocks) scale(state.multipliers, size * size);
+    for (BlockNewton<T>& block : at.blocks) scale(block.now.multipliers, size * size);
     barrier *= size * size;
     if (!is_inside(problem, at)) return false;
     accept(problem, at, barrier);
@@ -254,20 +256,20 @@ class DualStart {
   static bool has_same_shape(const Problem<T>& problem, const DualIterate<T>& at) {
     if (!(at.layout == DualLayout(problem, Goal::objective)) || at.blocks.size() != problem.blocks.size()) return false;
     for (Index s = 0; s < problem.block_count(); ++s) {
-      if (at.blocks[s].signals.size() != problem.blocks[s].user_count()) return false;
+      if (at.blocks[s].now.signals.size() != problem.blocks[s].user_count()) return false;
     }
     return at.point.prices.size() == problem.limit_count() && at.value > 0;
   }
 
   static bool is_inside(const Problem<T>& problem, DualIterate<T>& at) {
-    return at.for_each_block(problem, at.point, [](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>&) {
-      return state.try_point(context, 0);
+    return at.for_each_block(problem, at.point, [](BlockNewton<T>& newton, const BlockContext<T>& context, Lane<T>&) {
+      return newton.now.try_point(context);
     });
   }
 
   static void accept(const Problem<T>& problem, DualIterate<T>& at, T barrier) {
-    at.for_each_block(problem, at.point, [barrier](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>&) {
-      state.accept_centred(context, barrier);
+    at.for_each_block(problem, at.point, [barrier](BlockNewton<T>& newton, const BlockContext<T>& context, Lane<T>&) {
+      newton.now.accept_centred(context, barrier);
       return true;
     });
   }
