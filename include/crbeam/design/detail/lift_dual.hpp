@@ -60,7 +60,7 @@ void lift_multipliers(Design<T>& design, const Statement<T>& statement, const Re
   const T price = unit * dual.prices(0) / problem.power_unit;
   for (Index j = 0; j < problem.total_parts; ++j)
     LimitList<T>::multiplier(design, stated[problem.limits[0].source + j]) += price;
-  if (problem.total_parts == 0) design.dual.power = price;
+  if (problem.total_parts == 0) design.dual.power = 1;
 }
 
 /// `size` is the scale at which the point gives its bound. With zero there is no plane.

@@ -3,16 +3,34 @@
 
 #include <crbeam/linalg/buffer.hpp>
 #include <crbeam/linalg/cholesky.hpp>
+#include <crbeam/linalg/hermitian_eigen.hpp>
 #include <crbeam/linalg/packed_hermitian.hpp>
 #include <crbeam/methods/robust/cone_pairs.hpp>
 #include <crbeam/methods/robust/user_cones.hpp>
 #include <crbeam/problem/problem.hpp>
 #include <crbeam/problem/unknowns.hpp>
 
+#include <algorithm>
 #include <limits>
 #include <vector>
 
 namespace crbeam::detail {
+
+/// The limits' part in B: the sum of their prices times their matrices. Leaves the atoms' prices in the scratch.
+template <class T>
+void write_limit_prices(ComplexMatrix<T>& matrix, const Block<T>& block, const T* prices, RobustScratch<T>& scratch) {
+  set_zero(scratch.weights, block.user_count());
+  write_atom_prices(scratch.prices, block, scratch.weights.data(), prices);
+  const Index count = block.probe_count() - block.user_count();
+  const auto probes = columns(block.probes, block.user_count(), count);
+  assign(scratch.outer, probes);
+  for (Index c = 0; c < count; ++c) scale(column(scratch.outer, c), scratch.prices[block.user_count() + c]);
+  multiply_adjoint(matrix, scratch.outer, probes);
+  for (Index cell = 0; cell < block.cell_count(); ++cell) {
+    for (Index i = block.cell_starts[cell]; i < block.cell_starts[cell + 1]; ++i)
+      matrix(i, i) += scratch.prices[block.probe_count() + cell];
+  }
+}
 
 /// What makes a block's relaxation stricter, so that its solution becomes beams.
 template <class T>
@@ -28,8 +46,9 @@ struct Tightening {
 };
 
 /// The unknowns are the packed step of R, that of the power z outside the subspace, and those of the users' t. Steps of
-/// R and B are in the frame of the probing covariance X and B. There both matrices of (R6) have a condition of only
-/// 1 / barrier, however the scenario is scaled.
+/// R and B are in the frame of the probing covariance X and B. That takes the scenario's scales out of (R6). The frame
+/// is turned until R is diagonal, so that what is left of them lies along the axes, where it costs Cholesky's method no
+/// digits.
 template <class T>
 class BlockSystem {
  public:
@@ -47,15 +66,22 @@ class BlockSystem {
     for (Index k = 0; k < user_count(); ++k) {
       if (!users_[k].start_beam(base_, tightening.penalty(k), barrier, scratch)) return false;
     }
-    has_leak_ = tightening.has_leak && block.outside > 0;
-    outside_power_ = block.outside > 0 ? barrier / outside_price(block, scratch) : 0;
+    has_leak_ = false;
+    outside_power_ = {};
     write_probing_cost(scratch.first, tightening);
     return probing_.start(scratch.first, barrier);
+  }
+
+  /// Where the objective asks for power outside the subspace; straight after `start`.
+  void start_outside(const Block<T>& block, const Tightening<T>& tightening, T barrier, const Scratch& scratch) {
+    has_leak_ = tightening.has_leak;
+    outside_power_.value = barrier / outside_price(block, scratch);
   }
 
   template <class Visit>
   void for_each_pair(const Visit& visit) {
     visit(probing_);
+    visit(outside_power_);
     for (UserCones<T>& user : users_) user.for_each_pair(visit);
   }
 
@@ -64,13 +90,20 @@ class BlockSystem {
   [[nodiscard]] const MatrixPair<T>& probing() const { return probing_; }
   /// R, after `expand`.
   [[nodiscard]] const ComplexMatrix<T>& covariance() const { return covariance_; }
-  [[nodiscard]] T outside_power() const { return outside_power_; }
+  [[nodiscard]] T outside_power() const { return outside_power_.seen(); }
+  /// After `measure`: how far B and every B - c M are from the dual matrices, against those.
+  [[nodiscard]] T dual_drift() const {
+    T drift = norm(probing_residual_) / norm(probing_.diagonal());
+    for (const UserCones<T>& user : users_) drift = std::max(drift, user.dual_drift());
+    return drift;
+  }
+
   [[nodiscard]] Index outside_place() const { return order_ * order_; }
   [[nodiscard]] Index unknown_count() const { return outside_place() + 1 + user_count(); }
 
   /// Forms the matrices, and adds the block's loads to the limits'.
   void expand(const Block<T>& block, T* loads, Scratch& scratch) {
-    scratch.congruence.out_of_diagonal(covariance_, probing_.frame(), probing_.diagonal());
+    probing_.write_primal(covariance_, scratch.congruence);
     for (UserCones<T>& user : users_) {
       user.expand(scratch);
       add_multiple(covariance_, T(1), user.covariance());
@@ -79,7 +112,7 @@ class BlockSystem {
     for (const Term<T>& term : block.terms) {
       const Index cell = term.atom - block.probe_count();
       T power = cell < 0 ? real_dot(column(block.probes, term.atom), column(scratch.outer, term.atom))
-                         : static_cast<T>(block.outside) * outside_power_;
+                         : static_cast<T>(block.outside) * outside_power();
       for (Index i = first_row(block, cell); i < first_row(block, cell + 1); ++i) power += covariance_(i, i).real();
       loads[term.limit] += term.weight * power;
     }
@@ -92,15 +125,26 @@ class BlockSystem {
     outside_residual_ = outside_price(block, scratch) - outside_slope;
     write_probing_cost(scratch.first, tightening);
     scratch.congruence.into(probing_residual_, probing_.frame(), scratch.first);
-    probing_.subtract_from(probing_residual_);
+    probing_.subtract_dual_from(probing_residual_);
     for (Index k = 0; k < user_count(); ++k) {
-      users_[k].measure(covariance_, base_, tightening.penalty(k), leak(k) * outside_power_, scratch);
+      users_[k].measure(covariance_, base_, tightening.penalty(k), leak(k) * outside_power(), scratch);
     }
   }
 
+  /// After `measure`, and before anything below.
+  void choose_frame(Scratch& scratch) {
+    scratch.congruence.into(scratch.first, probing_.coframe(), covariance_);
+    make_hermitian(scratch.first);
+    axes_.compute(scratch.first);
+    multiply(frame_, probing_.frame(), axes_.vectors());
+    multiply(coframe_, probing_.coframe(), axes_.vectors());
+  }
+
+  [[nodiscard]] const ComplexMatrix<T>& frame() const { return frame_; }
+
   /// Adds the gradient of each limit's load to its column: the block's own limits, then the shared ones.
   void add_limit_gradients(Span<T> gradients, const Block<T>& block, Scratch& scratch) const {
-    adjoint_multiply(scratch.outer, probing_.frame(), block.probes);
+    adjoint_multiply(scratch.outer, frame_, block.probes);
     scratch.first.resize(order_, order_);
     const Span<T> packed = scratch.weights.resize(outside_place());
     for (const Term<T>& term : block.terms) {
@@ -110,7 +154,7 @@ class BlockSystem {
         pack_outer<T>(column(scratch.outer, term.atom), 1, packed.data());
       } else {
         const Index first = first_row(block, cell);
-        const auto rows = rows_of(probing_.frame(), first, first_row(block, cell + 1) - first);
+        const auto rows = rows_of(frame_, first, first_row(block, cell + 1) - first);
         SmallProduct<Complex<T>>::compute(scratch.first, rows, rows, Adjoint::left);
         pack(scratch.first, packed.data());
         gradient[outside_place()] += term.weight * static_cast<T>(block.outside);
@@ -128,7 +172,7 @@ class BlockSystem {
     set_zero(reduced_, unknown_count(), unknown_count());
     for (Index k = 0; k < user_count(); ++k) {
       const Index place = packed + 1 + k;
-      reduced_(place, place) = users_[k].factor(probing_, &mixed_(0, place), &reduced_(0, place), scratch);
+      reduced_(place, place) = users_[k].factor(frame_, coframe_, &mixed_(0, place), &reduced_(0, place), scratch);
       for (Index i = 0; i < packed; ++i) reduced_(place, i) = reduced_(i, place);
       const T stiffness = leak(k) * users_[k].shift().dual / users_[k].shift().primal;
       reduced_(place, packed) = -stiffness;
@@ -157,6 +201,7 @@ class BlockSystem {
     const Index packed = outside_place();
     assign(scratch.third, probing_.target());
     add_multiple(scratch.third, T(-1), probing_residual_);
+    scratch.congruence.into(scratch.third, axes_.vectors(), scratch.third);
     set_zero(price_step_, order_, order_);
     side.resize(unknown_count());
     side[packed] = outside_residual_;
@@ -179,15 +224,14 @@ class BlockSystem {
     solve_lower_adjoint<T>(of_prices_, price_side_);
     unpack(price_side_.data(), order_, price_step_);
     unpack(solution.data(), order_, scratch.third);
-    outside_step_ = solution[packed];
+    outside_power_.step = solution[packed];
     for (Index k = 0; k < user_count(); ++k) {
-      users_[k].recover(scratch.third, price_step_, solution[packed + 1 + k], leak(k) * outside_step_, scratch);
+      users_[k].recover(scratch.third, price_step_, solution[packed + 1 + k], leak(k) * outside_power_.step, scratch);
     }
+    scratch.congruence.out_of(price_step_, axes_.vectors(), price_step_);
     add_multiple(price_step_, T(1), probing_residual_);
     probing_.set_dual_step(price_step_);
   }
-
-  void advance_outside_power(T length) { outside_power_ += length * outside_step_; }
 
  private:
   /// Of a cell. A probe, whose `cell` is negative, has no rows.
@@ -204,26 +248,15 @@ class BlockSystem {
 
   /// B of (R3). Leaves the atoms' prices in the scratch.
   void write_base(const Block<T>& block, const T* prices, const ComplexMatrix<T>& slope, Scratch& scratch) {
-    set_zero(scratch.weights, user_count());
-    write_atom_prices(scratch.prices, block, scratch.weights.data(), prices);
-    assign(base_, slope);
-    scale(base_, T(-1));
-    if (block.probe_count() > user_count()) {
-      Buffer<Complex<T>> weighted;
-      weighted_outer(scratch.outer, block.probes, scratch.prices.data(), weighted);
-      add_multiple(base_, T(1), scratch.outer);
-    }
-    for (Index cell = 0; cell < block.cell_count(); ++cell) {
-      for (Index i = block.cell_starts[cell]; i < block.cell_starts[cell + 1]; ++i)
-        base_(i, i) += scratch.prices[block.probe_count() + cell];
-    }
+    write_limit_prices(base_, block, prices, scratch);
+    add_multiple(base_, T(-1), slope);
     for (const UserCones<T>& user : users_) add_multiple(base_, T(1), user.moment());
   }
 
   /// After `write_base`.
   [[nodiscard]] T outside_price(const Block<T>& block, const Scratch& scratch) const {
     T price = static_cast<T>(block.outside) * scratch.prices[block.probe_count()];
-    for (Index k = 0; k < user_count(); ++k) price += leak(k) * users_[k].shift().dual;
+    for (Index k = 0; k < user_count(); ++k) price += leak(k) * users_[k].shift().seen_dual();
     return price;
   }
 
@@ -236,8 +269,10 @@ class BlockSystem {
   bool has_leak_ = false;
   MatrixPair<T> probing_;
   std::vector<UserCones<T>> users_;
-  T outside_power_ = 0, outside_step_ = 0, outside_residual_ = 0;
-  ComplexMatrix<T> covariance_, base_, probing_residual_, price_step_;
+  FreeVariable<T> outside_power_;
+  T outside_residual_ = 0;
+  HermitianEigen<T> axes_;
+  ComplexMatrix<T> frame_, coframe_, covariance_, base_, probing_residual_, price_step_;
   /// The factor L of A in (R6), L^-1 N, and the factor of H + N^T A^-1 N.
   Buffer<T> of_prices_, mixed_, reduced_;
   Buffer<T> price_side_;

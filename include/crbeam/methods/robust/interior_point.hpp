@@ -20,34 +20,30 @@ namespace crbeam::detail {
 template <class T>
 class RobustInteriorPoint {
  public:
-  /// The sizes that the start must not fall far short of.
-  struct Scales {
-    /// The price of the total power, and that power.
-    T price, power;
-  };
-
-  /// `tightenings` has an entry a block, and must outlive the steps.
+  /// `least_level` is a size that the level is not expected to exceed by much: a start far too small crawls, and one
+  /// a hundred times too large costs only a step. `tightenings` has an entry a block, and must outlive the steps.
   bool start(const Problem<T>& problem, Objective objective, const std::vector<Tightening<T>>& tightenings,
-             Scales scales) {
+             T least_level) {
     tightenings_ = &tightenings;
     is_of_supply_ = objective == Objective::power;
     objective_.assign_to(problem, objective);
-    choose_prices(problem, scales.price);
-    const T barrier = prices_[0] * scales.power;
+    const T barrier = choose_prices(problem, least_level);
     rows_.resize(prices_.size());
     for (Index j = 0; j < row_count(); ++j) rows_[j].start(prices_[j], barrier);
-    if (!objective_.start(problem, start_share * prices_[0], barrier)) return false;
+    if (!(barrier > 0) || !objective_.start(problem, start_share * prices_[0], barrier)) return false;
     blocks_.resize(problem.blocks.size());
     couplings_.resize(problem.blocks.size());
     for (Index s = 0; s < problem.block_count(); ++s) {
+      const Block<T>& block = problem.blocks[s];
       objective_.write_slope(slope_, problem, s);
-      if (!blocks_[s].start(problem.blocks[s], tightenings[s], prices_.data(), slope_, start_share * prices_[0],
-                            barrier, scratch_))
+      if (!blocks_[s].start(block, tightenings[s], prices_.data(), slope_, start_share * prices_[0], barrier, scratch_))
         return false;
+      if (objective_.has_outside(s)) blocks_[s].start_outside(block, tightenings[s], barrier, scratch_);
     }
     if (!objective_.start_outside(problem, blocks_, barrier)) return false;
-    level_ = 0;
+    level_ = {};
     order_ = 0;
+    needs_refinement_ = false;
     for_each_pair([this](const auto& pair) { order_ += static_cast<T>(pair.order()); });
     measure(problem);
     infeasibility_ = gap_;
@@ -67,23 +63,25 @@ class RobustInteriorPoint {
     const T shorter = std::min(reach.primal, reach.dual);
     const T centring = std::pow(std::clamp(predicted / gap_, T(0), T(1)), std::max(T(1), 3 * shorter * shorter));
     const T caution = least_caution + (most_caution - least_caution) * shorter;
+
     for_each_pair([&](auto& pair) { pair.aim_at(centring * gap_ / order_); });
-    if (!solve(problem)) return false;
+    if (!solve(problem) || (needs_refinement_ && !refine(problem))) return false;
     StepLengths<T> lengths = longest_steps(1 / caution);
     lengths = {caution * lengths.primal, caution * lengths.dual};
 
     bool is_inside = std::max(lengths.primal, lengths.dual) > least_step;
     for_each_pair([&](auto& pair) { is_inside = is_inside && pair.advance(lengths); });
     if (!is_inside) return false;
-    for (BlockSystem<T>& block : blocks_) block.advance_outside_power(lengths.primal);
-    level_ += lengths.primal * level_step_;
+
     infeasibility_ *= std::max(1 - lengths.primal, T(0));
     measure(problem);
     return std::isfinite(gap_);
   }
 
   /// The objective, or the supply.
-  [[nodiscard]] T level() const { return level_; }
+  [[nodiscard]] T level() const { return level_.value; }
+  /// The level that the start was made for.
+  [[nodiscard]] T start_level() const { return start_level_; }
   /// How far the level may be from its optimum: the gap, or what is left of the start's residuals.
   [[nodiscard]] T error() const { return std::max(gap_, infeasibility_); }
   /// sum_j nu_j b_j - sum_k lambda_k noise_k. Below zero it refutes the problem.
@@ -129,9 +127,14 @@ class RobustInteriorPoint {
   /// At the start, the objective, the floors, and a user's own signal each take at most twice this share of the price
   /// of power from B.
   static constexpr T start_share = T(0.2);
+  /// The start allows for the users' raising the objective this far above that of evenly spread power.
+  static constexpr T start_margin = 1;
   /// The share of the way to the boundary that a step takes, after a predictor that got nowhere and after a full one.
   static constexpr T least_caution = T(0.9), most_caution = T(0.99);
   static constexpr T least_step = T(1e-6);
+  /// At high SINR targets B - c M is a small difference, and the steps' rounding shows in it. From this drift on they
+  /// are refined.
+  static constexpr T harmless_drift = T(1e-3);
 
   /// A block's part in the system of the rows: its own limits, then the shared unknowns.
   struct Coupling {
@@ -143,6 +146,7 @@ class RobustInteriorPoint {
 
   template <class Visit>
   void for_each_pair(const Visit& visit) {
+    visit(level_);
     for (ScalarPair<T>& row : rows_) visit(row);
     for (auto& entry : objective_.entries()) visit(entry.cone.pair());
     for (BlockSystem<T>& block : blocks_) block.for_each_pair(visit);
@@ -167,31 +171,42 @@ class RobustInteriorPoint {
     return shared < problem.shared_limits ? shared : shared - problem.shared_limits + problem.limit_count();
   }
 
-  void choose_prices(const Problem<T>& problem, T price) {
-    T supplies = 0;
-    for (const Limit<T>& limit : problem.limits) supplies += limit.is_supply ? 1 : 0;
-    if (is_of_supply_) price = 1 / supplies;
+  /// Every cap gets the same price, and the floors together a share of it. Returns the barrier to start at.
+  T choose_prices(const Problem<T>& problem, T least_level) {
     set_zero(prices_, problem.limit_count() + objective_.total_count());
+    T supplies = 0;
     T floors = 0;
-    for (const Limit<T>& limit : problem.limits) floors += limit.bound < 0 ? 1 : 0;
+    T directions = 0;
+    for (const Limit<T>& limit : problem.limits) {
+      supplies += limit.is_supply ? 1 : 0;
+      floors += limit.bound < 0 ? 1 : 0;
+    }
     for (const Block<T>& block : problem.blocks) {
+      directions += static_cast<T>(block.dimension() + block.outside);
       for (const Term<T>& term : block.terms) prices_[term.limit] -= std::min(term.weight, T(0));
     }
     for (Index j = 0; j < problem.limit_count(); ++j)
-      prices_[j] = prices_[j] > 0 ? start_share * price / floors / prices_[j] : price;
+      prices_[j] = prices_[j] > 0 ? start_share / floors / prices_[j] : 1;
+    std::vector<ComplexMatrix<T>> metrics(problem.blocks.size());
+    for (Index s = 0; s < problem.block_count(); ++s)
+      write_limit_prices(metrics[s], problem.blocks[s], prices_.data(), scratch_);
+    start_level_ = std::max(start_margin * directions * objective_.shape_start(problem, metrics), least_level);
+    // The objective is about the price of all power.
+    scale(prices_, is_of_supply_ ? 1 / supplies : start_level_);
     fill(tail(prices_, objective_.total_count()), objective_.first_price());
+    return is_of_supply_ ? start_level_ / supplies : start_level_;
   }
 
   void measure(const Problem<T>& problem) {
     set_zero(residuals_, row_count());
-    for (Index j = 0; j < row_count(); ++j) prices_[j] = rows_[j].dual;
+    for (Index j = 0; j < row_count(); ++j) prices_[j] = rows_[j].seen_dual();
     for (Index s = 0; s < problem.block_count(); ++s) blocks_[s].expand(problem.blocks[s], residuals_.data(), scratch_);
     objective_.measure(problem, blocks_);
     for (const auto& entry : objective_.entries())
       residuals_[problem.limit_count() + entry.total] += entry.cone.trace();
     cost_ = 0;
     for (Index j = 0; j < row_count(); ++j) {
-      residuals_[j] += rows_[j].primal - (is_under_level(problem, j) ? level_ : problem.limits[j].bound);
+      residuals_[j] += rows_[j].seen_primal() - (is_under_level(problem, j) ? level_.seen() : problem.limits[j].bound);
       if (j < problem.limit_count()) cost_ += prices_[j] * problem.limits[j].bound;
     }
     for (Index s = 0; s < problem.block_count(); ++s) {
@@ -199,6 +214,7 @@ class RobustInteriorPoint {
       objective_.write_slope(slope_, problem, s);
       blocks_[s].measure(block, (*tightenings_)[s], prices_.data(), slope_, objective_.outside_slope(s), scratch_);
       for (Index k = 0; k < block.user_count(); ++k) cost_ -= block.noise(k) * blocks_[s].user(k).multiplier();
+      needs_refinement_ = needs_refinement_ || blocks_[s].dual_drift() > harmless_drift;
     }
     gap_ = 0;
     for_each_pair([this](const auto& pair) { gap_ += pair.gap(); });
@@ -221,6 +237,7 @@ class RobustInteriorPoint {
       Coupling& coupling = couplings_[s];
       Buffer<T>& gradients = coupling.gradients;
       set_zero(gradients, blocks_[s].unknown_count(), block.own_limits + shared);
+      blocks_[s].choose_frame(scratch_);
       blocks_[s].add_limit_gradients(gradients, block, scratch_);
       const Span<T> totals = columns(gradients, block.own_limits + problem.shared_limits, objective_.total_count());
       Buffer<T>& readings = objective_.shares_readings() ? local_ : coupling.readings;
@@ -296,6 +313,15 @@ class RobustInteriorPoint {
     return true;
   }
 
+  /// Adds the step that removes the residuals which are left at the end of the present one.
+  bool refine(const Problem<T>& problem) {
+    for_each_pair([](auto& pair) { pair.begin_refinement(); });
+    measure(problem);
+    const bool is_solved = solve(problem);
+    for_each_pair([](auto& pair) { pair.end_refinement(); });
+    return is_solved;
+  }
+
   /// The level moves so that the prices of the rows under it sum to one.
   void step_level(const Problem<T>& problem) {
     T excess = -1;
@@ -305,8 +331,8 @@ class RobustInteriorPoint {
       excess += prices_[row_at(problem, i)] + shared_steps_[i];
       response += level_response_[i];
     }
-    level_step_ = excess / response;
-    add_multiple(shared_steps_, -level_step_, level_response_);
+    level_.step = excess / response;
+    add_multiple(shared_steps_, -level_.step, level_response_);
   }
 
   StepLengths<T> longest_steps(T most) {
@@ -320,7 +346,9 @@ class RobustInteriorPoint {
   std::vector<BlockSystem<T>> blocks_;
   ObjectiveCones<T> objective_;
   std::vector<ScalarPair<T>> rows_;
-  T level_ = 0, level_step_ = 0, gap_ = 0, infeasibility_ = 0, cost_ = 0, order_ = 0;
+  FreeVariable<T> level_;
+  bool needs_refinement_ = false;
+  T start_level_ = 0, gap_ = 0, infeasibility_ = 0, cost_ = 0, order_ = 0;
   /// Per row: its price, and by how much its load and slack exceed its bound.
   Buffer<T> prices_, residuals_;
 

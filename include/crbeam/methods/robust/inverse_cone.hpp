@@ -6,6 +6,7 @@
 #include <crbeam/methods/robust/cone_pairs.hpp>
 #include <crbeam/methods/robust/orthogonal_columns.hpp>
 
+#include <algorithm>
 #include <cmath>
 
 namespace crbeam::detail {
@@ -53,10 +54,10 @@ class InverseCone {
 
   void measure(const ComplexMatrix<T>& information) {
     const Index m = interests();
-    congruence_.out_of_diagonal(dual_, pair_.coframe(), pair_.diagonal());
+    pair_.write_dual(dual_, pair_.coframe(), congruence_);
 
     for (Index j = 0; j < size(); ++j) copy_into(column(slope_, j), tail(column(dual_, m + j), size()));
-    congruence_.out_of_diagonal(work_, pair_.frame(), pair_.diagonal());
+    pair_.write_primal(work_, congruence_);
     trace_ = 0;
     for (Index c = 0; c < m; ++c) {
       trace_ += work_(c, c).real();
@@ -64,7 +65,7 @@ class InverseCone {
     }
     for (Index j = 0; j < size(); ++j) copy_into(tail(column(work_, m + j), size()), column(information, j));
     congruence_.into(residual_, pair_.coframe(), work_);
-    pair_.subtract_from(residual_);
+    pair_.subtract_primal_from(residual_);
   }
 
   /// In the basis Q of coframe^H = Q [C Cb; 0 Ca], a step of U touches only the first rows and columns.
@@ -74,7 +75,9 @@ class InverseCone {
     if (!triangle_.compute_from_factor(basis_)) return false;
     const Submatrix<const Complex<T>> upper = triangle_.upper();
     const Submatrix<const Complex<T>> inverse = triangle_.invert();
-    multiply_adjoint(price_direction_, inverse.block(0, 0, m, m), inverse.block(0, 0, m, m));
+    corner_inverse_.resize(m, m);
+    for (Index j = 0; j < m; ++j) std::copy_n(&inverse(0, j), m, &corner_inverse_(0, j));
+    multiply_adjoint(price_direction_, corner_inverse_, corner_inverse_);
     tilt_.resize(m, size());
     SmallProduct<Complex<T>>::compute(tilt_, upper.block(0, m, m, size()), inverse.block(m, m, size(), size()),
                                       Adjoint::right);
@@ -104,15 +107,14 @@ class InverseCone {
     assign(work_, pair_.target());
     add_multiple(work_, T(-1), residual_);
     congruence_.into(free_step_, basis_, work_);
-    T trace_step = 0;
+    // The dual matrix's first block must become pi I.
+    set_identity(price_lack_, m, m, price);
+    for (Index j = 0; j < m; ++j) add_multiple(column(price_lack_, j), T(-1), head(column(dual_, j), m));
+    congruence_.out_of(price_lack_, corner_inverse_, price_lack_);
+    T trace_step = -real_dot(price_direction_, price_lack_);
     for (Index j = 0; j < m; ++j) {
-      for (Index i = 0; i < m; ++i) {
-        Complex<T> lack = product(price, price_direction_(i, j));
-        for (Index l = 0; l < pair_.order(); ++l)
-          lack -= product(pair_.diagonal()(l), product(std::conj(basis_(l, i)), basis_(l, j)));
-        trace_step += real_product(price_direction_(i, j), free_step_(i, j) - lack);
-        free_step_(i, j) = lack;
-      }
+      trace_step += real_dot(column(price_direction_, j), column(free_step_, j));
+      copy_into(column(free_step_, j), column(price_lack_, j));
     }
     congruence_.into(small_, lift_, free_step_);
     write_readings(readings, small_);
@@ -154,11 +156,11 @@ class InverseCone {
   ComplexMatrix<T> roots_, dual_, slope_, residual_;
   /// Q, Cb Ca^-1 times the turn that makes its columns orthogonal, that turn, and the one above the other.
   ComplexMatrix<T> basis_, tilt_, turn_, lift_;
-  /// T, and (C C^H)^-1.
-  Buffer<Complex<T>> whitening_, price_direction_;
+  /// T, C^-H, and (C C^H)^-1.
+  Buffer<Complex<T>> whitening_, corner_inverse_, price_direction_;
   Vector<T> squares_;
   Buffer<T> trace_slopes_;
-  ComplexMatrix<T> free_step_, work_, small_;
+  ComplexMatrix<T> free_step_, price_lack_, work_, small_;
   Cholesky<T> triangle_;
   Congruence<T> congruence_;
 };

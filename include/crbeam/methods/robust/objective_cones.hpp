@@ -10,6 +10,7 @@
 #include <crbeam/problem/plane.hpp>
 #include <crbeam/problem/problem.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <vector>
 
@@ -26,6 +27,7 @@ class ObjectiveCones {
     /// The total that it counts in, and the place of its first reading.
     Index total = 0, first_reading = 0;
     bool is_outside = false;
+    ComplexMatrix<T> first_slope;
   };
 
   /// Lays the cones out. With `Objective::power` there are none, whatever the problem's own objective.
@@ -56,24 +58,41 @@ class ObjectiveCones {
     }
   }
 
-  /// Starts with slopes F of at most `steepest`. The cones of the outside powers wait for `start_outside`.
-  bool start(const Problem<T>& problem, T steepest, T barrier) {
-    for (Index c = 0; c < cone_count() && is_of_parameters_; ++c) {
-      // At R = I, tr F = tr(Omega J).
-      write_information(problem, c, [&](Index s) { return identity(problem.blocks[s].dimension(), T(1)); });
-      Cholesky<T> cholesky;
-      if (!cholesky.compute(information_)) return false;
-      const ComplexMatrix<T>& whitening = cholesky.invert();
-      adjoint_multiply(information_, whitening, whitening);
-      scale(information_, steepest / static_cast<T>(problem.parameters * problem.case_count));
-      ComplexMatrix<T> roots;
-      set_zero(roots, problem.parameters, problem.interest_count());
-      for (Index i = 0; i < roots.cols(); ++i) roots(problem.interests[i], i) = problem.roots(i);
-      if (!entries_[c].cone.start(roots, true, information_, first_price(), barrier)) return false;
+  /// Takes the shape of the start from each block's A, the limits' part in its B. Returns the objective at R = A^-1,
+  /// where every limit holds to within a factor of the dimension; or NaN if rounding hides it.
+  T shape_start(const Problem<T>& problem, const std::vector<ComplexMatrix<T>>& metrics) {
+    std::vector<ComplexMatrix<T>> covariances(metrics.size());
+    T value = 0;
+    for (Index s = 0; s < problem.block_count() && total_count_ > 0; ++s) {
+      if (!invert(covariances[s], metrics[s])) return not_a_number<T>;
+      if (is_of_parameters_) continue;
+      entries_[first(s)].first_slope = metrics[s];
+      value += real_trace(metrics[s]) + static_cast<T>(problem.blocks[s].outside);
     }
-    for (Index s = 0; s < problem.block_count() && !is_of_parameters_ && total_count_ > 0; ++s) {
-      const Index n = problem.blocks[s].dimension();
-      if (!entries_[first(s)].cone.start(identity(n, T(1)), false, identity(n, steepest), 1, barrier)) return false;
+    for (Index c = 0; c < cone_count() && is_of_parameters_; ++c) {
+      write_information(problem, c, [&](Index s) -> const ComplexMatrix<T>& { return covariances[s]; });
+      ComplexMatrix<T>& slope = entries_[c].first_slope;
+      if (!invert(slope, information_)) return not_a_number<T>;
+      T trace = 0;
+      for (Index i = 0; i < problem.interest_count(); ++i)
+        trace += problem.roots(i) * problem.roots(i) * slope(problem.interests[i], problem.interests[i]).real();
+      value = std::max(value, trace);
+      // tr(F A^-1) = tr(Omega J), so the cases' F sum to at most A.
+      scale(slope, 1 / static_cast<T>(problem.parameters * problem.case_count));
+    }
+    return value;
+  }
+
+  /// Starts with F at most `steepness` times A. The cones of the outside powers wait for `start_outside`.
+  bool start(const Problem<T>& problem, T steepness, T barrier) {
+    for (Entry& entry : entries_) {
+      if (entry.is_outside) continue;
+      const Index size = entry.first_slope.rows();
+      set_identity(information_, size, is_of_parameters_ ? problem.interest_count() : size, is_of_parameters_ ? 0 : 1);
+      for (Index i = 0; i < information_.cols() && is_of_parameters_; ++i)
+        information_(problem.interests[i], i) = problem.roots(i);
+      scale(entry.first_slope, steepness);
+      if (!entry.cone.start(information_, is_of_parameters_, entry.first_slope, first_price(), barrier)) return false;
     }
     return true;
   }
@@ -98,6 +117,9 @@ class ObjectiveCones {
   [[nodiscard]] Index total_count() const { return total_count_; }
   [[nodiscard]] T first_price() const { return 1 / static_cast<T>(total_count_); }
   [[nodiscard]] Index reading_count() const { return reading_count_; }
+  [[nodiscard]] bool has_outside(Index block) const {
+    return first(block) < end(block) && entries_[end(block) - 1].is_outside;
+  }
   /// Whether several blocks have readings in common.
   [[nodiscard]] bool shares_readings() const { return is_of_parameters_ && starts_.size() > 2; }
   /// The place of the first of the readings that a block has a part in.
@@ -149,7 +171,7 @@ class ObjectiveCones {
       if (entries_[c].is_outside) {
         own[system.outside_place()] = cone.reading_weight(0, 0).real() * abs2(cone.whitening()[0]);
       } else {
-        adjoint_multiply(left_, system.probing().frame(), forms_[form_place(block, c)]);
+        adjoint_multiply(left_, system.frame(), forms_[form_place(block, c)]);
         multiply(right_, by_parameter(left_, cone.size()), cone.whitening());
         const auto form = [&](Index i) { return Span<Complex<T>>(&right_(0, i), n, right_.rows() / n); };
         cone.for_each_reading([&](Index place, Index i, Index j) {
@@ -184,11 +206,17 @@ class ObjectiveCones {
   /// The cones that see a block.
   [[nodiscard]] Index first(Index block) const { return is_of_parameters_ ? 0 : starts_[block]; }
   [[nodiscard]] Index end(Index block) const { return is_of_parameters_ ? cone_count() : starts_[block + 1]; }
-  [[nodiscard]] bool has_outside(Index block) const {
-    return first(block) < end(block) && entries_[end(block) - 1].is_outside;
-  }
+
   [[nodiscard]] Index form_place(Index block, Index cone) const {
     return is_of_parameters_ ? block * cone_count() + cone : cone;
+  }
+
+  static bool invert(ComplexMatrix<T>& inverse, const ComplexMatrix<T>& matrix) {
+    Cholesky<T> cholesky;
+    if (!cholesky.compute(matrix)) return false;
+    const ComplexMatrix<T>& whitening = cholesky.invert();
+    adjoint_multiply(inverse, whitening, whitening);
+    return true;
   }
 
   /// With each parameter's G^H as one column.

@@ -31,8 +31,6 @@ class RobustMethod {
   void forget() { has_relaxed_ = false; }
 
  private:
-  using Scales = typename RobustInteriorPoint<T>::Scales;
-
   /// A run takes 10 to 40 steps, and one that has not converged by then never does.
   static constexpr int max_steps = 100;
   /// Of the tolerance: the error at which an iterate is first offered, and that beyond which steps add nothing.
@@ -59,7 +57,7 @@ class RobustMethod {
 
   bool start(const Problem<T>& problem) {
     steps_ = 0;
-    return method_.start(problem, objective_, tightenings_, scales_);
+    return method_.start(problem, objective_, tightenings_, least_level_);
   }
 
   /// Offers ever better iterates until `offer()` is content, or there is no better one.
@@ -89,9 +87,14 @@ class RobustMethod {
 
   void find_optimum(const Problem<T>& problem, Allowance& allowance, Incumbent<T>& incumbent) {
     objective_ = problem.objective;
-    scales_ = {isotropic_value(problem, incumbent.evaluation()), 1};
-    if (!start(problem)) return;
+    least_level_ = 0;
     const auto is_refuted = [this] { return method_.cost() < 0; };
+    const auto is_outgrown = [this] { return method_.level() > restart_factor * method_.start_level(); };
+    for (;; least_level_ = restart_factor * restart_factor * method_.level()) {
+      if (!start(problem)) return;
+      iterate(problem, T(0.1), allowance, [&] { return is_refuted() || is_outgrown(); });
+      if (is_refuted() || !is_outgrown() || allowance.is_spent()) break;
+    }
     converge(problem, incumbent.tolerance(), allowance, is_refuted, [&] {
       method_.write_dual(dual_, problem);
       if (is_refuted()) return incumbent.offer_refutation(problem, dual_) > 1;
@@ -105,16 +108,17 @@ class RobustMethod {
     objective_ = Objective::power;
     const bool has_budget = problem.objective != Objective::power;
     const auto needed = [this] { return 1 - method_.cost(); };
-    const auto is_outgrown = [&] { return needed() > restart_factor * scales_.power; };
-    scales_ = {1, plain_power_};
-    for (bool goes_on = true; goes_on && start(problem); scales_.power = restart_factor * needed()) {
+    const auto is_outgrown = [&] { return needed() > restart_factor * least_level_; };
+    least_level_ = plain_power_;
+    for (bool goes_on = true; goes_on && start(problem);
+         least_level_ = goes_on ? restart_factor * needed() : least_level_) {
       goes_on = false;
       converge(problem, incumbent.tolerance(), allowance, is_outgrown, [&] {
         method_.write_dual(dual_, problem);
         if (needed() > plain_power_ && offer_hopeless(problem, dual_, incumbent)) return true;
         if (!has_budget) incumbent.offer(problem, dual_);
         const T proven = has_budget ? incumbent.offer_refutation(problem, dual_) : 0;
-        goes_on = is_outgrown() && !allowance.is_spent() && scales_.power < hopeless_factor<T> * plain_power_;
+        goes_on = is_outgrown() && !allowance.is_spent() && least_level_ < hopeless_factor<T> * plain_power_;
         if (is_outgrown() || proven > 1)
           return is_outgrown() || proven >= method_.level() * (1 - incumbent.tolerance());
         offer_beams(problem, incumbent);
@@ -159,18 +163,6 @@ class RobustMethod {
     return false;
   }
 
-  /// With the budget spread evenly. It is rarely far below the optimum, which is about the price of power.
-  T isotropic_value(const Problem<T>& problem, Evaluation<T>& evaluation) {
-    Index directions = 0;
-    for (const Block<T>& block : problem.blocks) directions += block.dimension() + block.outside;
-    const auto count = static_cast<T>(directions);
-    if (problem.objective == Objective::response) return count * count;
-    T worst = 0;
-    for (Index t = 0; t < problem.case_count; ++t)
-      worst = std::max(worst, Evaluation<T>::weighted_trace(problem, evaluation.invert_isotropic(problem, t)));
-    return worst * count;
-  }
-
   /// What the users or the floors need, each on their own, and at least the budget.
   static T plain_power(const Problem<T>& problem, const LeastPower<T>& least_power) {
     Buffer<T> gains;
@@ -206,7 +198,7 @@ class RobustMethod {
 
   RobustInteriorPoint<T> method_;
   Objective objective_ = Objective::power;
-  Scales scales_{1, 1};
+  T least_level_ = 0;
   std::vector<Tightening<T>> tightenings_;
   int steps_ = 0;
   T plain_power_ = 1;

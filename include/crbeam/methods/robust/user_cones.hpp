@@ -23,7 +23,7 @@ struct RobustScratch {
   /// Of a block's order, and one more.
   ComplexMatrix<T> first, second, third, wide;
   Buffer<Complex<T>> outer;
-  Buffer<T> weights, prices, loads;
+  Buffer<T> weights, prices;
 };
 
 /// The three pairs of a user: its covariance W with B - c M, its S-procedure matrix Z with Lambda, and that
@@ -67,14 +67,15 @@ class UserCones {
   /// W and M, after `expand`.
   [[nodiscard]] const ComplexMatrix<T>& covariance() const { return covariance_; }
   [[nodiscard]] const ComplexMatrix<T>& moment() const { return moment_; }
+  /// lambda, after `measure`.
   [[nodiscard]] T multiplier() const { return multiplier_; }
+  /// How far B - c M is from the dual matrix, against that.
+  [[nodiscard]] T dual_drift() const { return norm(cost_residual_) / norm(beam_.diagonal()); }
 
   void expand(RobustScratch<T>& scratch) {
-    scratch.congruence.out_of_diagonal(covariance_, beam_.frame(), beam_.diagonal());
+    beam_.write_primal(covariance_, scratch.congruence);
     multiply(framed_channel_, channel_, margin_.coframe());
-    scratch.congruence.out_of_diagonal(moment_, framed_channel_, margin_.diagonal());
-    multiplier_ = 0;
-    for (Index i = 0; i < margin_.order(); ++i) multiplier_ += abs2(margin_.coframe()(0, i)) * margin_.diagonal()(i);
+    margin_.write_dual(moment_, framed_channel_, scratch.congruence);
   }
 
   /// The residuals of (R1) and (R3). `leak` is the part of t that the power outside the subspace takes.
@@ -82,7 +83,7 @@ class UserCones {
                RobustScratch<T>& scratch) {
     write_cost(scratch.first, base, penalty);
     scratch.congruence.into(cost_residual_, beam_.frame(), scratch.first);
-    beam_.subtract_from(cost_residual_);
+    beam_.subtract_dual_from(cost_residual_);
 
     set_multiple(scratch.first, signal_weight_, covariance_);
     add_multiple(scratch.first, T(-1), total);
@@ -93,24 +94,25 @@ class UserCones {
     signs_.resize(margin_.order(), margin_.order());
     set_multiple(signs_, T(-1), scratch.outer);
     add_product<Complex<T>>(signs_, 1, rest, rest, Adjoint::left);
-    add_multiple(margin_residual_, shift_.primal + leak, signs_);
+    add_multiple(margin_residual_, shift_.seen_primal() + leak, signs_);
     add_multiple(margin_residual_, -noise_, scratch.outer);
-    margin_.subtract_from(margin_residual_);
+    margin_.subtract_primal_from(margin_residual_);
 
-    shift_residual_ = shift_.dual;
-    for (Index i = 0; i < margin_.order(); ++i) shift_residual_ += signs_(i, i).real() * margin_.diagonal()(i);
+    multiplier_ = margin_.price_of(scratch.outer);
+    shift_residual_ = shift_.seen_dual() + margin_.price_of(signs_);
   }
 
-  /// Finds the basis (R4), in which the user's equations are diagonal. `block` is the pair whose frame R and B are in.
+  /// Finds the basis (R4), in which the user's equations are diagonal. R is in the frame, and B in the coframe.
   /// Writes the column of t in the equations for R and for B, and returns its diagonal entry.
-  T factor(const MatrixPair<T>& block, T* in_covariance, T* in_prices, RobustScratch<T>& scratch) {
+  T factor(const ComplexMatrix<T>& frame, const ComplexMatrix<T>& coframe, T* in_covariance, T* in_prices,
+           RobustScratch<T>& scratch) {
     adjoint_multiply(link_, framed_channel_, beam_.frame());
     scale(link_, std::sqrt(signal_weight_));
     orthogonalize_columns(link_, turn_, squares_);
     multiply(scratch.first, beam_.frame(), turn_);
-    adjoint_multiply(basis_, block.coframe(), scratch.first);
+    adjoint_multiply(basis_, coframe, scratch.first);
     multiply(scratch.first, beam_.coframe(), turn_);
-    adjoint_multiply(cobasis_, block.frame(), scratch.first);
+    adjoint_multiply(cobasis_, frame, scratch.first);
     damping_.resize(beam_.order(), beam_.order());
     for (Index j = 0; j < beam_.order(); ++j) {
       for (Index i = 0; i < beam_.order(); ++i) damping_(i, j) = 1 / (1 + squares_(i) * squares_(j));
