@@ -151,6 +151,15 @@ struct Problem {
   /// Whether the echo does not change with the angle.
   [[nodiscard]] bool is_blind() const { return is_one_angle && angle.is_blind(); }
 
+  [[nodiscard]] bool is_everyone_reachable() const {
+    for (const Block<T>& block : blocks) {
+      for (Index k = 0; k < block.user_count(); ++k) {
+        if (!block.is_reachable(k)) return false;
+      }
+    }
+    return true;
+  }
+
   [[nodiscard]] bool has_channel_errors() const {
     for (const Block<T>& block : blocks) {
       if (block.radius.size() > 0) return true;

@@ -49,7 +49,7 @@ class Search {
   void solve(const Problem<T>& problem, LeastPower<T>& least_power) {
     least_power_ = &least_power;
     incumbent_.attribute_to(Method::least_power);
-    if (std::isnan(least_power.power())) return;
+    if (std::isnan(least_power.power()) || !problem.is_everyone_reachable()) return;
     const bool has_budget = problem.objective != Objective::power;
     if (has_budget ? !least_power.fits_budget() : std::isinf(least_power.power())) {
       least_power.offer_refutation(problem, incumbent_);
@@ -59,12 +59,13 @@ class Search {
     } else if (!problem.is_blind() && !problem.has_channel_errors()) {
       run_structured(problem);
     }
-    if (problem.has_channel_errors()) {
+    if (problem.has_channel_errors() && allows(Method::dual_newton)) {
       incumbent_.attribute_to(Method::dual_newton);
       return robust_.solve(problem, least_power, allowance_, incumbent_);
     }
     // Without beams, or with a proof that there are none, the question is how much power the limits need.
-    if (problem.has_side_limits() && !is_settled() && (!has_budget || !incumbent_.has_beams()))
+    if ((problem.has_side_limits() || problem.has_channel_errors()) && !is_settled() &&
+        (!has_budget || !incumbent_.has_beams()))
       run_least_supply(problem);
     if (is_settled() || incumbent_.refutation().exists || problem.is_blind() || !allows_conic()) return;
     // Where the dual engine does not take the problem, the SDP core runs whatever it costs.
@@ -111,10 +112,8 @@ class Search {
                 fits_dual_engine(problem, Goal::objective),
             "options.method is dual_newton; its system would be too large: use fewer targets, sector points, limits or "
             "carriers");
-    if (!problem.has_channel_errors()) return;
-    require(method == Method::automatic || method == Method::dual_newton, "options.method is ", to_string(method),
-            "; with a channel_error it must be automatic or dual_newton");
-    require_robust_size(problem);
+    if (problem.has_channel_errors() && (method == Method::automatic || method == Method::dual_newton))
+      require_robust_size(problem);
   }
 
   [[nodiscard]] Newton newton_for(const Problem<T>& problem) const {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/methods/conic/error_rows.hpp>
 #include <crbeam/methods/conic/frame.hpp>
 #include <crbeam/problem/problem.hpp>
 #include <crbeam/sdp/problem.hpp>
@@ -38,7 +39,7 @@ class LinkSdp {
   /// There is a frame for each block. With an unknown supply, its limits' rows have no right side.
   LinkSdp(const Problem<T>& problem, std::vector<Frame<T>> frames, bool with_probing, Supply supply = Supply::fixed)
       : frames_(std::move(frames)), streams_(problem.blocks.size()), limits_(problem.limits.size()) {
-    assert(frames_.size() == problem.blocks.size() && !problem.has_channel_errors());
+    assert(frames_.size() == problem.blocks.size());
     Index rows = problem.limit_count();
     for (Index s = 0; s < problem.block_count(); ++s) {
       const Block<T>& block = problem.blocks[s];
@@ -64,6 +65,13 @@ class LinkSdp {
     for (Index s = 0; s < problem.block_count(); ++s) add_loads(problem.blocks[s], s);
     for (const LimitRow& limit : limits_) {
       if (limit.exists()) sdp.add_entry(limit.row, slacks_, limit.row.index, limit.size > 0 ? -limit.size : -1);
+    }
+    for (Index s = 0, row = 0; s < problem.block_count(); ++s) {
+      const Block<T>& block = problem.blocks[s];
+      for (Index k = 0; k < block.user_count(); ++k, ++row) {
+        if (block.radius.size() > 0 && block.radius(k) > 0)
+          margins_.push_back({s, k, add_error_rows(sdp, {row}, block, k, frames_[s], streams_[s])});
+      }
     }
   }
 
@@ -123,6 +131,11 @@ class LinkSdp {
     for (Index j = 0; j < problem.limit_count(); ++j) {
       if (limits_[j].exists()) dual.prices(j) = unit * T{solution.y(limits_[j].row.index)} / limits_[j].weight;
     }
+    for (const auto& [s, k, margin] : margins_) {
+      dual.blocks[s].errors.resize(problem.blocks[s].user_count());
+      dual.blocks[s].errors[k] =
+          errors_of<T>(solution.dual_hermitian(margin).template cast<Complex<T>>(), problem.blocks[s].radius(k));
+    }
     return dual;
   }
 
@@ -136,6 +149,12 @@ class LinkSdp {
     T size = 0;
 
     [[nodiscard]] bool exists() const { return row.index >= 0; }
+  };
+
+  /// The matrix Z of a user with a channel error.
+  struct Margin {
+    Index block, user;
+    sdp::Block matrix;
   };
 
   void add_users(const Block<T>& block, Index s) {
@@ -184,6 +203,7 @@ class LinkSdp {
   std::vector<Frame<T>> frames_;
   std::vector<std::vector<sdp::Block>> streams_;
   std::vector<LimitRow> limits_;
+  std::vector<Margin> margins_;
   sdp::Block slacks_;
 };
 

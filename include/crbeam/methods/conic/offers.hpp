@@ -33,14 +33,19 @@ bool is_solved(const sdp::Solution<T>& solution) {
   return solution.status == sdp::Status::optimal || solution.status == sdp::Status::near_optimal;
 }
 
-/// `outside_powers` has one a block, or none.
+/// `outside_powers` has one a block, or none. With channel errors the beams are split off at the mean channels of
+/// `dual`.
 template <class T>
 void offer_covariances(const Problem<T>& problem, const Covariances<T>& covariances,
-                       const std::vector<T>& outside_powers, Incumbent<T>& incumbent) {
+                       const std::vector<T>& outside_powers, const ReducedDual<T>& dual, Incumbent<T>& incumbent) {
   ReducedBeams<T> beams(problem.blocks.size());
   ComplexMatrix<T> users;
   for (Index s = 0; s < problem.block_count(); ++s) {
-    const ComplexMatrix<T> probing = split_off_user_beams<T>(users, problem.blocks[s].users(), covariances[s]);
+    ComplexMatrix<T> channels = copy_of(problem.blocks[s].users());
+    Index k = 0;
+    for (const ComplexMatrix<T>& errors : dual.blocks[s].errors)
+      add_multiple(column(channels, k++), T(1), columns(errors, 0, std::min<Index>(errors.cols(), 1)));
+    const ComplexMatrix<T> probing = split_off_user_beams<T>(users, channels, covariances[s]);
     if (!all_finite(probing)) return;
     assign(beams[s].columns, side_by_side(users, gram_factor(probing, 0)));
     beams[s].outside_power = outside_powers.empty() ? 0 : outside_powers[s];

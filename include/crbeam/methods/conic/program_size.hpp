@@ -36,6 +36,10 @@ class ProgramSize {
         const Index cell = term.atom - block.probe_count();
         rank_ones += cell < 0 ? 1 : corner < n ? block.cell_starts[cell + 1] - block.cell_starts[cell] : 0;
       }
+      // A channel error's rows each fill a row and a column of every covariance, or in a turned frame all of it.
+      const Index error_rows = block.radius.size() * n * (n + 2);
+      rows_ += error_rows;
+      if (error_rows > 0) add_streams(covariance_count(block, is_response), n, 0, error_rows, n, 0);
       add_streams(covariance_count(block, is_response), n, rank_ones, fisher_rows, corner, is_response ? n * n : 0);
     }
     const auto rows = static_cast<double>(rows_);

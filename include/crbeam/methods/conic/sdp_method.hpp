@@ -19,7 +19,7 @@ namespace crbeam::detail {
 /// InvalidInput. `as_printed` keeps the problem's own coordinates.
 enum class ConicRole { fallback, only_method, as_printed };
 
-/// It does nothing for a problem with channel errors. The least power must have been found, and be finite.
+/// The least power must have been found, and be finite.
 template <class T>
 class ConicMethod {
  public:
@@ -50,7 +50,7 @@ class ConicMethod {
       if (solution.status == sdp::Status::primal_infeasible || !all_finite(solution.y)) continue;
       ReducedDual<T> dual = program.dual(problem_, solution);
       incumbent_.offer(problem_, dual);
-      offer_covariances(problem_, program.covariances(solution), program.outside_powers(solution), incumbent_);
+      offer_covariances(problem_, program.covariances(solution), program.outside_powers(solution), dual, incumbent_);
     }
   }
 
@@ -67,7 +67,6 @@ class ConicMethod {
   }
 
   [[nodiscard]] bool admits(Program program) const {
-    if (problem_.has_channel_errors()) return false;
     const ProgramSize size(problem_, program);
     if (role_ == ConicRole::fallback) return size.is_quick();
     size.require_within_limits();

@@ -10,7 +10,6 @@
 #include <crbeam/problem/problem.hpp>
 #include <crbeam/problem/unknowns.hpp>
 
-#include <algorithm>
 #include <limits>
 #include <vector>
 
@@ -90,14 +89,7 @@ class BlockSystem {
   [[nodiscard]] const MatrixPair<T>& probing() const { return probing_; }
   /// R, after `expand`.
   [[nodiscard]] const ComplexMatrix<T>& covariance() const { return covariance_; }
-  [[nodiscard]] T outside_power() const { return outside_power_.seen(); }
-  /// After `measure`: how far B and every B - c M are from the dual matrices, against those.
-  [[nodiscard]] T dual_drift() const {
-    T drift = norm(probing_residual_) / norm(probing_.diagonal());
-    for (const UserCones<T>& user : users_) drift = std::max(drift, user.dual_drift());
-    return drift;
-  }
-
+  [[nodiscard]] T outside_power() const { return outside_power_.value; }
   [[nodiscard]] Index outside_place() const { return order_ * order_; }
   [[nodiscard]] Index unknown_count() const { return outside_place() + 1 + user_count(); }
 
@@ -125,7 +117,7 @@ class BlockSystem {
     outside_residual_ = outside_price(block, scratch) - outside_slope;
     write_probing_cost(scratch.first, tightening);
     scratch.congruence.into(probing_residual_, probing_.frame(), scratch.first);
-    probing_.subtract_dual_from(probing_residual_);
+    probing_.subtract_from(probing_residual_);
     for (Index k = 0; k < user_count(); ++k) {
       users_[k].measure(covariance_, base_, tightening.penalty(k), leak(k) * outside_power(), scratch);
     }
@@ -256,7 +248,7 @@ class BlockSystem {
   /// After `write_base`.
   [[nodiscard]] T outside_price(const Block<T>& block, const Scratch& scratch) const {
     T price = static_cast<T>(block.outside) * scratch.prices[block.probe_count()];
-    for (Index k = 0; k < user_count(); ++k) price += leak(k) * users_[k].shift().seen_dual();
+    for (Index k = 0; k < user_count(); ++k) price += leak(k) * users_[k].shift().dual;
     return price;
   }
 

@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 namespace crbeam::detail {
 
@@ -50,21 +49,15 @@ struct ScalarPair {
   T primal_step = 0, dual_step = 0;
   /// The right side of dual * primal_step + primal * dual_step.
   T target = 0;
-  /// The steps while they are being refined, and otherwise zero.
-  T primal_lead = 0, dual_lead = 0;
 
   /// On the central path.
   void start(T price, T barrier) {
     dual = price;
     primal = barrier / price;
-    primal_lead = dual_lead = 0;
   }
 
   [[nodiscard]] Index order() const { return 1; }
   [[nodiscard]] T gap() const { return primal * dual; }
-  /// Where residuals are measured.
-  [[nodiscard]] T seen_primal() const { return primal + primal_lead; }
-  [[nodiscard]] T seen_dual() const { return dual + dual_lead; }
   [[nodiscard]] T gap_after(StepLengths<T> step) const {
     return (primal + step.primal * primal_step) * (dual + step.dual * dual_step);
   }
@@ -72,18 +65,6 @@ struct ScalarPair {
   void aim_at_zero() { target = -gap(); }
   /// With the second-order term of the present step.
   void aim_at(T barrier) { target = barrier - gap() - primal_step * dual_step; }
-
-  /// Until `end_refinement`, residuals are measured at the end of the step, and a new step only removes them.
-  void begin_refinement() {
-    primal_lead = primal_step;
-    dual_lead = dual_step;
-    target = 0;
-  }
-
-  void end_refinement() {
-    primal_step += std::exchange(primal_lead, 0);
-    dual_step += std::exchange(dual_lead, 0);
-  }
 
   void set_primal_step(T step) {
     primal_step = step;
@@ -111,16 +92,13 @@ struct ScalarPair {
 /// A primal number of any sign. It has no partner, but moves with the pairs.
 template <class T>
 struct FreeVariable {
-  T value = 0, step = 0, lead = 0;
+  T value = 0, step = 0;
 
   [[nodiscard]] Index order() const { return 0; }
   [[nodiscard]] T gap() const { return 0; }
   [[nodiscard]] T gap_after(StepLengths<T> /*lengths*/) const { return 0; }
-  [[nodiscard]] T seen() const { return value + lead; }
   void aim_at_zero() {}
   void aim_at(T /*barrier*/) {}
-  void begin_refinement() { lead = step; }
-  void end_refinement() { step += std::exchange(lead, 0); }
   void limit(StepLengths<T>& /*lengths*/) const {}
 
   bool advance(StepLengths<T> lengths) {
@@ -138,7 +116,6 @@ class MatrixPair {
   bool start(const ComplexMatrix<T>& dual, T barrier) {
     Cholesky<T> cholesky;
     if (!cholesky.compute(dual)) return false;
-    is_refining_ = false;
     set_constant(diagonal_, dual.rows(), std::sqrt(barrier));
     set_adjoint(coframe_, cholesky.upper());
     set_adjoint(frame_, cholesky.invert());
@@ -158,25 +135,20 @@ class MatrixPair {
   void write_primal_factor(ComplexMatrix<T>& factor) const { write_factor(factor, frame_); }
   void write_dual_factor(ComplexMatrix<T>& factor) const { write_factor(factor, coframe_); }
 
-  // These see the matrices where residuals are measured.
-
-  void write_primal(ComplexMatrix<T>& out, Congruence<T>& congruence) {
-    write_seen(out, frame_, primal_lead_, congruence);
+  void write_primal(ComplexMatrix<T>& out, Congruence<T>& congruence) const {
+    congruence.out_of_diagonal(out, frame_, diagonal_);
   }
-  /// `coframe` is the pair's own, or any matrix times it.
-  void write_dual(ComplexMatrix<T>& out, View<Complex<T>> coframe, Congruence<T>& congruence) {
-    write_seen(out, coframe, dual_lead_, congruence);
-  }
-
-  /// Turns what the matrix should be, in the frame, into what it lacks.
-  void subtract_primal_from(ComplexMatrix<T>& wanted) const { subtract_seen(wanted, primal_lead_); }
-  void subtract_dual_from(ComplexMatrix<T>& wanted) const { subtract_seen(wanted, dual_lead_); }
 
   /// tr(dual * matrix), for a matrix in the frame.
   [[nodiscard]] T price_of(View<Complex<T>> matrix) const {
-    T price = is_refining_ ? real_dot(matrix, dual_lead_) : 0;
+    T price = 0;
     for (Index i = 0; i < order(); ++i) price += matrix(i, i).real() * diagonal_(i);
     return price;
+  }
+
+  /// Turns what one of the two should be, in the frame, into what it lacks.
+  void subtract_from(ComplexMatrix<T>& wanted) const {
+    for (Index i = 0; i < order(); ++i) wanted(i, i) -= diagonal_(i);
   }
 
   [[nodiscard]] T gap() const { return squared_norm(diagonal_); }
@@ -190,7 +162,7 @@ class MatrixPair {
 
   void aim_at_zero() {
     set_zero(target_, order(), order());
-    for (Index i = 0; i < order(); ++i) target_(i, i) = -diagonal_(i);
+    subtract_from(target_);
   }
 
   void aim_at(T barrier) {
@@ -201,19 +173,6 @@ class MatrixPair {
       }
       target_(j, j) += barrier / diagonal_(j) - diagonal_(j);
     }
-  }
-
-  void begin_refinement() {
-    is_refining_ = true;
-    assign(primal_lead_, primal_step_);
-    assign(dual_lead_, dual_step_);
-    fill(target_, 0);
-  }
-
-  void end_refinement() {
-    is_refining_ = false;
-    add_multiple(primal_step_, T(1), primal_lead_);
-    add_multiple(dual_step_, T(1), dual_lead_);
   }
 
   void set_primal_step(const ComplexMatrix<T>& step) { set_steps(primal_step_, dual_step_, step); }
@@ -256,18 +215,6 @@ class MatrixPair {
     for (Index j = 0; j < order(); ++j) scale(column(factor, j), std::sqrt(diagonal_(j)));
   }
 
-  void write_seen(ComplexMatrix<T>& out, View<Complex<T>> frame, const ComplexMatrix<T>& lead,
-                  Congruence<T>& congruence) {
-    if (!is_refining_) return congruence.out_of_diagonal(out, frame, diagonal_);
-    write_moved(work_, lead, 1);
-    congruence.out_of(out, frame, work_);
-  }
-
-  void subtract_seen(ComplexMatrix<T>& wanted, const ComplexMatrix<T>& lead) const {
-    for (Index i = 0; i < order(); ++i) wanted(i, i) -= diagonal_(i);
-    if (is_refining_) add_multiple(wanted, T(-1), lead);
-  }
-
   void set_steps(ComplexMatrix<T>& given, ComplexMatrix<T>& other, const ComplexMatrix<T>& step) const {
     assign(given, step);
     make_hermitian(given);
@@ -306,8 +253,6 @@ class MatrixPair {
   }
 
   ComplexMatrix<T> frame_, coframe_, target_, primal_step_, dual_step_, work_;
-  bool is_refining_ = false;
-  ComplexMatrix<T> primal_lead_, dual_lead_;
   Vector<T> diagonal_;
   HermitianEigen<T> eigen_;
 };

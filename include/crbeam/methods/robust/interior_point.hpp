@@ -43,7 +43,7 @@ class RobustInteriorPoint {
     if (!objective_.start_outside(problem, blocks_, barrier)) return false;
     level_ = {};
     order_ = 0;
-    needs_refinement_ = false;
+
     for_each_pair([this](const auto& pair) { order_ += static_cast<T>(pair.order()); });
     measure(problem);
     infeasibility_ = gap_;
@@ -65,7 +65,7 @@ class RobustInteriorPoint {
     const T caution = least_caution + (most_caution - least_caution) * shorter;
 
     for_each_pair([&](auto& pair) { pair.aim_at(centring * gap_ / order_); });
-    if (!solve(problem) || (needs_refinement_ && !refine(problem))) return false;
+    if (!solve(problem)) return false;
     StepLengths<T> lengths = longest_steps(1 / caution);
     lengths = {caution * lengths.primal, caution * lengths.dual};
 
@@ -128,13 +128,10 @@ class RobustInteriorPoint {
   /// of power from B.
   static constexpr T start_share = T(0.2);
   /// The start allows for the users' raising the objective this far above that of evenly spread power.
-  static constexpr T start_margin = 1;
+  static constexpr T start_margin = 10;
   /// The share of the way to the boundary that a step takes, after a predictor that got nowhere and after a full one.
   static constexpr T least_caution = T(0.9), most_caution = T(0.99);
   static constexpr T least_step = T(1e-6);
-  /// At high SINR targets B - c M is a small difference, and the steps' rounding shows in it. From this drift on they
-  /// are refined.
-  static constexpr T harmless_drift = T(1e-3);
 
   /// A block's part in the system of the rows: its own limits, then the shared unknowns.
   struct Coupling {
@@ -199,14 +196,14 @@ class RobustInteriorPoint {
 
   void measure(const Problem<T>& problem) {
     set_zero(residuals_, row_count());
-    for (Index j = 0; j < row_count(); ++j) prices_[j] = rows_[j].seen_dual();
+    for (Index j = 0; j < row_count(); ++j) prices_[j] = rows_[j].dual;
     for (Index s = 0; s < problem.block_count(); ++s) blocks_[s].expand(problem.blocks[s], residuals_.data(), scratch_);
     objective_.measure(problem, blocks_);
     for (const auto& entry : objective_.entries())
       residuals_[problem.limit_count() + entry.total] += entry.cone.trace();
     cost_ = 0;
     for (Index j = 0; j < row_count(); ++j) {
-      residuals_[j] += rows_[j].seen_primal() - (is_under_level(problem, j) ? level_.seen() : problem.limits[j].bound);
+      residuals_[j] += rows_[j].primal - (is_under_level(problem, j) ? level_.value : problem.limits[j].bound);
       if (j < problem.limit_count()) cost_ += prices_[j] * problem.limits[j].bound;
     }
     for (Index s = 0; s < problem.block_count(); ++s) {
@@ -214,7 +211,6 @@ class RobustInteriorPoint {
       objective_.write_slope(slope_, problem, s);
       blocks_[s].measure(block, (*tightenings_)[s], prices_.data(), slope_, objective_.outside_slope(s), scratch_);
       for (Index k = 0; k < block.user_count(); ++k) cost_ -= block.noise(k) * blocks_[s].user(k).multiplier();
-      needs_refinement_ = needs_refinement_ || blocks_[s].dual_drift() > harmless_drift;
     }
     gap_ = 0;
     for_each_pair([this](const auto& pair) { gap_ += pair.gap(); });
@@ -313,15 +309,6 @@ class RobustInteriorPoint {
     return true;
   }
 
-  /// Adds the step that removes the residuals which are left at the end of the present one.
-  bool refine(const Problem<T>& problem) {
-    for_each_pair([](auto& pair) { pair.begin_refinement(); });
-    measure(problem);
-    const bool is_solved = solve(problem);
-    for_each_pair([](auto& pair) { pair.end_refinement(); });
-    return is_solved;
-  }
-
   /// The level moves so that the prices of the rows under it sum to one.
   void step_level(const Problem<T>& problem) {
     T excess = -1;
@@ -347,7 +334,7 @@ class RobustInteriorPoint {
   ObjectiveCones<T> objective_;
   std::vector<ScalarPair<T>> rows_;
   FreeVariable<T> level_;
-  bool needs_refinement_ = false;
+
   T start_level_ = 0, gap_ = 0, infeasibility_ = 0, cost_ = 0, order_ = 0;
   /// Per row: its price, and by how much its load and slack exceed its bound.
   Buffer<T> prices_, residuals_;

@@ -54,7 +54,7 @@ class InverseCone {
 
   void measure(const ComplexMatrix<T>& information) {
     const Index m = interests();
-    pair_.write_dual(dual_, pair_.coframe(), congruence_);
+    congruence_.out_of_diagonal(dual_, pair_.coframe(), pair_.diagonal());
 
     for (Index j = 0; j < size(); ++j) copy_into(column(slope_, j), tail(column(dual_, m + j), size()));
     pair_.write_primal(work_, congruence_);
@@ -65,7 +65,7 @@ class InverseCone {
     }
     for (Index j = 0; j < size(); ++j) copy_into(tail(column(work_, m + j), size()), column(information, j));
     congruence_.into(residual_, pair_.coframe(), work_);
-    pair_.subtract_primal_from(residual_);
+    pair_.subtract_from(residual_);
   }
 
   /// In the basis Q of coframe^H = Q [C Cb; 0 Ca], a step of U touches only the first rows and columns.

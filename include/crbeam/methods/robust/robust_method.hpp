@@ -5,9 +5,10 @@
 #include <crbeam/linalg/hermitian_eigen.hpp>
 #include <crbeam/methods/allowance.hpp>
 #include <crbeam/methods/least_power/least_power.hpp>
+#include <crbeam/methods/ray.hpp>
 #include <crbeam/methods/robust/interior_point.hpp>
 #include <crbeam/problem/problem.hpp>
-#include <crbeam/proof/certificate.hpp>
+
 #include <crbeam/proof/incumbent.hpp>
 
 #include <algorithm>
@@ -40,6 +41,8 @@ class RobustMethod {
   /// The first price on what beams cannot send, against that of power, and its rise while covariances keep their rank.
   static constexpr T first_penalty = T(0.03), penalty_rise = 5, most_penalty = T(1e5);
   static constexpr int max_rounds = 16;
+  /// A few tries take the rise of the caps' prices from the tolerance to where the bound is of little use.
+  static constexpr T rise_growth = 30, most_rise = T(0.1);
   /// A round that gains less than this share of the gap is the last.
   static constexpr T least_gain = T(0.02);
 
@@ -78,6 +81,20 @@ class RobustMethod {
     incumbent.offer_trimmed(problem, relaxed_, Fit::loose);
   }
 
+  /// A step's rounding can leave B a little short where a deep cap makes it huge, and the certificate would pay for
+  /// that
+  /// on all power. A small rise of each cap's own price costs far less.
+  void offer_dual(const Problem<T>& problem, Incumbent<T>& incumbent) {
+    incumbent.offer(problem, dual_);
+    for (T rise = incumbent.tolerance() / 8; problem.has_side_limits() && rise > 0 && rise < most_rise;
+         rise *= rise_growth) {
+      if (incumbent.dual_bound() >= method_.level() * (1 - 2 * rise) - 2 * method_.error()) return;
+      method_.write_dual(dual_, problem);
+      for (Index j = 0; j < problem.limit_count(); ++j) dual_.prices(j) *= problem.limits[j].bound > 0 ? 1 + rise : 1;
+      incumbent.offer(problem, dual_);
+    }
+  }
+
   /// Whether more steps cannot close the gap: the beams lose far more than the iterate has left to gain.
   [[nodiscard]] bool is_loose(const Incumbent<T>& incumbent) const {
     const T value = std::min(incumbent.best().value, incumbent.too_many_streams().value);
@@ -98,7 +115,7 @@ class RobustMethod {
     converge(problem, incumbent.tolerance(), allowance, is_refuted, [&] {
       method_.write_dual(dual_, problem);
       if (is_refuted()) return incumbent.offer_refutation(problem, dual_) > 1;
-      incumbent.offer(problem, dual_);
+      offer_dual(problem, incumbent);
       offer_beams(problem, incumbent);
       return incumbent.solves_relaxation() || is_loose(incumbent);
     });
@@ -115,7 +132,7 @@ class RobustMethod {
       goes_on = false;
       converge(problem, incumbent.tolerance(), allowance, is_outgrown, [&] {
         method_.write_dual(dual_, problem);
-        if (needed() > plain_power_ && offer_hopeless(problem, dual_, incumbent)) return true;
+        if (needed() > plain_power_ && refute_any_power(problem, dual_, plain_power_, incumbent)) return true;
         if (!has_budget) incumbent.offer(problem, dual_);
         const T proven = has_budget ? incumbent.offer_refutation(problem, dual_) : 0;
         goes_on = is_outgrown() && !allowance.is_spent() && least_level_ < hopeless_factor<T> * plain_power_;
@@ -125,23 +142,6 @@ class RobustMethod {
         return has_budget ? incumbent.has_beams() : incumbent.solves_relaxation() || is_loose(incumbent);
       });
     }
-  }
-
-  /// Tries whether the users' and the caps' multipliers hold with all but no price on the supply.
-  bool offer_hopeless(const Problem<T>& problem, const ReducedDual<T>& dual, Incumbent<T>& incumbent) {
-    const T hopeless = hopeless_factor<T> * plain_power_;
-    ray_ = dual;
-    T value = 0;
-    for (Index s = 0; s < problem.block_count(); ++s) value += dot(problem.blocks[s].noise, ray_.blocks[s].sinr);
-    for (Index j = 0; j < problem.limit_count(); ++j) {
-      if (problem.limits[j].is_supply) ray_.prices(j) = 0;
-      value -= ray_.prices(j) * problem.limits[j].bound;
-    }
-    ray_.prices(0) = value / hopeless / 2;
-    if (!(value > 0 && certificate_.needed_supply(problem, ray_) > hopeless)) return false;
-    if (!(incumbent.offer_refutation(problem, ray_) > hopeless)) return false;
-    incumbent.raise_needed_factor(infinity<T>);
-    return true;
   }
 
   /// An error along the estimate leaves 1 - radius of it, so a user alone needs min_sinr noise / (1 - radius)^2.
@@ -157,22 +157,10 @@ class RobustMethod {
         dual_.blocks[s].errors.resize(block.radius.size());
         assign(dual_.blocks[s].errors[k], column(block.probes, k));
         scale(dual_.blocks[s].errors[k], left - 1);
-        if (offer_hopeless(problem, dual_, incumbent)) return true;
+        if (refute_any_power(problem, dual_, plain_power_, incumbent)) return true;
       }
     }
     return false;
-  }
-
-  /// What the users or the floors need, each on their own, and at least the budget.
-  static T plain_power(const Problem<T>& problem, const LeastPower<T>& least_power) {
-    Buffer<T> gains;
-    set_zero(gains, problem.limit_count());
-    for (const Block<T>& block : problem.blocks) {
-      for (const Term<T>& term : block.terms) gains[term.limit] = std::max(gains[term.limit], -term.weight);
-    }
-    T power = least_power.power();
-    for (const T gain : entries(gains)) power += gain > 0 ? 1 / gain : 0;
-    return std::max(power, T(1));
   }
 
   /// Prices each user's covariance off its beam, and the probing covariance off the beams that are allowed.
@@ -205,21 +193,15 @@ class RobustMethod {
   /// The last iterate's beams, before any repair.
   ReducedBeams<T> relaxed_;
   bool has_relaxed_ = false;
-  ReducedDual<T> dual_, ray_;
-  Certificate<T> certificate_;
+  ReducedDual<T> dual_;
   HermitianEigen<T> eigen_;
 };
 
 template <class T>
 void RobustMethod<T>::solve(const Problem<T>& problem, const LeastPower<T>& least_power, Allowance& allowance,
                             Incumbent<T>& incumbent) {
-  for (const Block<T>& block : problem.blocks) {
-    for (Index k = 0; k < block.user_count(); ++k) {
-      if (!block.is_reachable(k)) return;
-    }
-  }
   tightenings_.assign(problem.blocks.size(), {});
-  plain_power_ = plain_power(problem, least_power);
+  plain_power_ = power_without_caps(problem, least_power.power());
   if (offer_lone_user(problem, incumbent)) return;
   if (problem.objective != Objective::power && !problem.is_blind() && !incumbent.refutation().exists) {
     find_optimum(problem, allowance, incumbent);
@@ -231,13 +213,15 @@ void RobustMethod<T>::solve(const Problem<T>& problem, const LeastPower<T>& leas
 
 template <class T>
 void RobustMethod<T>::tighten(const Problem<T>& problem, Allowance& allowance, Incumbent<T>& incumbent) {
-  if (!has_relaxed_ || (problem.is_blind() && incumbent.best().exists)) return;
+  if (!has_relaxed_) return;
   const T bound = method_.level();
   const T price = objective_ == Objective::power ? 1 : bound;
   T penalty = first_penalty;
   T last_level = infinity<T>;
   for (int round = 0; round < max_rounds && penalty < most_penalty && has_relaxed_; ++round) {
-    if (incumbent.is_optimal() || allowance.is_spent()) return;
+    // Where only the least supply was found, any beams will do.
+    if (allowance.is_spent() || (objective_ == problem.objective ? incumbent.is_optimal() : incumbent.best().exists))
+      return;
     write_penalties(problem, relaxed_, penalty * price);
     if (!start(problem)) return;
     // No more digits are needed than the gap has.
@@ -246,8 +230,9 @@ void RobustMethod<T>::tighten(const Problem<T>& problem, Allowance& allowance, I
     });
     offer_beams(problem, incumbent);
     const T level = method_.level();
-    const bool gives_beams = incumbent.best().value - level <= least_gain * (level - bound) + 2 * method_.error();
-    if (gives_beams && last_level - level < least_gain * (level - bound)) return;
+    const T negligible = least_gain * std::abs(level - bound) + 2 * method_.error();
+    const bool gives_beams = incumbent.best().value <= level + negligible;
+    if (gives_beams && last_level <= level + negligible) return;
     last_level = gives_beams ? level : infinity<T>;
     if (!gives_beams) penalty *= penalty_rise;
   }

@@ -69,13 +69,11 @@ class UserCones {
   [[nodiscard]] const ComplexMatrix<T>& moment() const { return moment_; }
   /// lambda, after `measure`.
   [[nodiscard]] T multiplier() const { return multiplier_; }
-  /// How far B - c M is from the dual matrix, against that.
-  [[nodiscard]] T dual_drift() const { return norm(cost_residual_) / norm(beam_.diagonal()); }
 
   void expand(RobustScratch<T>& scratch) {
     beam_.write_primal(covariance_, scratch.congruence);
     multiply(framed_channel_, channel_, margin_.coframe());
-    margin_.write_dual(moment_, framed_channel_, scratch.congruence);
+    scratch.congruence.out_of_diagonal(moment_, framed_channel_, margin_.diagonal());
   }
 
   /// The residuals of (R1) and (R3). `leak` is the part of t that the power outside the subspace takes.
@@ -83,7 +81,7 @@ class UserCones {
                RobustScratch<T>& scratch) {
     write_cost(scratch.first, base, penalty);
     scratch.congruence.into(cost_residual_, beam_.frame(), scratch.first);
-    beam_.subtract_dual_from(cost_residual_);
+    beam_.subtract_from(cost_residual_);
 
     set_multiple(scratch.first, signal_weight_, covariance_);
     add_multiple(scratch.first, T(-1), total);
@@ -94,12 +92,12 @@ class UserCones {
     signs_.resize(margin_.order(), margin_.order());
     set_multiple(signs_, T(-1), scratch.outer);
     add_product<Complex<T>>(signs_, 1, rest, rest, Adjoint::left);
-    add_multiple(margin_residual_, shift_.seen_primal() + leak, signs_);
+    add_multiple(margin_residual_, shift_.primal + leak, signs_);
     add_multiple(margin_residual_, -noise_, scratch.outer);
-    margin_.subtract_primal_from(margin_residual_);
+    margin_.subtract_from(margin_residual_);
 
     multiplier_ = margin_.price_of(scratch.outer);
-    shift_residual_ = shift_.seen_dual() + margin_.price_of(signs_);
+    shift_residual_ = shift_.dual + margin_.price_of(signs_);
   }
 
   /// Finds the basis (R4), in which the user's equations are diagonal. R is in the frame, and B in the coframe.
