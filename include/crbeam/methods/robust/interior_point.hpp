@@ -131,7 +131,8 @@ class RobustInteriorPoint {
   static constexpr T start_margin = 10;
   /// The share of the way to the boundary that a step takes, after a predictor that got nowhere and after a full one.
   static constexpr T least_caution = T(0.9), most_caution = T(0.99);
-  static constexpr T least_step = T(1e-6);
+  /// Along a ray the multipliers grow a hundredfold in steps far shorter than any that make progress.
+  static constexpr T least_step = T(1e-14);
 
   /// A block's part in the system of the rows: its own limits, then the shared unknowns.
   struct Coupling {
@@ -249,9 +250,17 @@ class RobustInteriorPoint {
       for (Index j = 0; j < block.own_limits; ++j) local_(j, j) += give(rows_[block.first_own_limit + j]);
       if (!coupling.arrow.eliminate(local_, block.own_limits, head)) return false;
     }
-    if (!head_.factor()) return false;
+    // The matrix turns singular along the dual point itself, which only the sum of the prices under the level holds in
+    // place. That sum does not move, so its square can be added.
     set_zero(level_response_, shared);
-    for (Index i = 0; i < shared_rows(problem); ++i) level_response_[i] = is_under_level(problem, row_at(problem, i));
+    T weight = infinity<T>;
+    for (Index i = 0; i < shared_rows(problem); ++i) {
+      level_response_[i] = is_under_level(problem, row_at(problem, i));
+      if (level_response_[i] > 0) weight = std::min(weight, head(i, i));
+    }
+    for (Index i = 0; i < shared_rows(problem); ++i)
+      add_multiple(column(head, i), weight * level_response_[i], level_response_);
+    if (!head_.factor()) return false;
     head_.solve_in_place(level_response_);
     return true;
   }
