@@ -141,4 +141,5 @@ def test_calls_leak_no_objects(link, radar, point):
     references = sys.getrefcount(link.channel)
     before = blocks_after(100)
     assert blocks_after(500) - before < 250
-    assert sys.getrefcount(link.channel) == references
+    references -= sys.getrefcount(link.channel)  # Not inside the assert, where pytest holds one more.
+    assert references == 0
