@@ -22,8 +22,11 @@ target_compile_options(crbeam_test_main PUBLIC -UNDEBUG $<$<NOT:$<CONFIG:Debug>>
 # crbeam::compiled, and the same in long double, which serves few and small scenarios.
 add_library(crbeam_long_double STATIC EXCLUDE_FROM_ALL support/long_double.cpp)
 target_link_libraries(crbeam_long_double PUBLIC crbeam::compiled)
-target_compile_options(crbeam_long_double PRIVATE ${crbeam_unoptimized}
-                       INTERFACE ${crbeam_include_first}${CMAKE_CURRENT_SOURCE_DIR}/support/long_double.hpp)
+target_compile_options(crbeam_long_double INTERFACE
+                       ${crbeam_include_first}${CMAKE_CURRENT_SOURCE_DIR}/support/long_double.hpp)
+if(NOT CMAKE_CROSSCOMPILING_EMULATOR MATCHES "qemu")
+  target_compile_options(crbeam_long_double PRIVATE ${crbeam_unoptimized})
+endif()
 
 add_custom_target(unit_tests)
 foreach(folder IN ITEMS core sdp model design simulation io soak)
