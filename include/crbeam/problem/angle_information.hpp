@@ -14,6 +14,10 @@
 
 namespace crbeam::detail {
 
+/// A CRB that rounding the beams could move by more than this share is no figure, and counts as infinite.
+template <class T>
+inline constexpr T most_doubt = T(2e-8);
+
 /// With a the unit steering vector and d the unit part of its derivative that is orthogonal to it, the information is
 ///   scale * min over complex beta of [ rx_gain a^H R a + tx_gain (d + beta a)^H R (d + beta a) ]
 /// for any pair of arrays. The first term comes from the receive aperture, the second from the transmit aperture.
@@ -66,7 +70,11 @@ class AngleInformation {
     const Complex<T> beta = best_beta(amplitudes);
     T tilted = 0;
     for (Index j = 0; j < amplitudes.rows(); ++j) tilted += abs2(amplitudes(j, 1) + product(beta, amplitudes(j, 0)));
-    return rx_gain * echo + tx_gain * tilted;
+    const T information = rx_gain * echo + tx_gain * tilted;
+    // Where the streams all but coincide, what tells them apart is rounding.
+    const T doubt =
+        2 * epsilon<T> * (1 + std::sqrt(abs2(beta))) * tx_gain * std::sqrt(tilted * squared_norm(amplitudes));
+    return doubt <= most_doubt<T> * information ? information : 0;
   }
 
   /// The information as a model of three parameters, in which tx = [a d] and rx = I: the angle, and two that move the

@@ -41,6 +41,7 @@ class Builder {
     if (!scene.has_sensor()) problem.objective = Objective::power;
     problem.antennas = scene.antennas();
     problem.rounding = framing.rounding;
+    problem.leaves_room = true;
     problem.blocks.resize(scene.carrier_count());
     if (problem.objective == Objective::power) problem.power_unit = power_without_interference(scene, limits);
     block_limits_.list(problem, limits);

@@ -44,8 +44,12 @@ class Evaluation {
     if (problem.objective == Objective::response) return response_value(problem, beams);
     if (problem.is_one_angle) return 1 / problem.angle.of(angle_amplitudes(problem, beams), problem.rounding);
     T worst = 0;
-    for (Index t = 0; t < problem.case_count; ++t)
-      worst = std::max(worst, weighted_trace(problem, invert(problem, t, beams)));
+    const T power = total_power(problem, beams);
+    for (Index t = 0; t < problem.case_count; ++t) {
+      const T trace = weighted_trace(problem, invert(problem, t, beams));
+      if (!(trace < infinity<T> && doubt(problem, trace * power) <= most_doubt<T> * trace)) return infinity<T>;
+      worst = std::max(worst, trace);
+    }
     return worst;
   }
 
@@ -109,6 +113,18 @@ class Evaluation {
   /// The worst case of a sector has corners. With this power, the cases within about 1% of the worst share the weight.
   static constexpr T sharpness = 100;
 
+  /// How far rounding the beams could move the case last inverted. It changes by 2 sum_c <N_c W, N_c dW>, where the
+  /// |N_c W|^2 add up to the objective. `size` is that times the power.
+  T doubt(const Problem<T>& problem, T size) {
+    write_combiner(problem, information_, combiner_.resize(problem.parameters, problem.interest_count()));
+    T squared_reach = 0;
+    for (Index c = 0; c < combiner_.cols(); ++c) {
+      for (Index i = 0; i < combiner_.rows(); ++i)
+        squared_reach += combiner_(i, c) * combiner_(i, c) * information_.reach(i) * information_.reach(i);
+    }
+    return 2 * epsilon<T> * std::sqrt(size * squared_reach);
+  }
+
   /// `write_amplitudes(s)` leaves W^H tx of block s in `amplitudes_`.
   template <class Write>
   const Information<T>& invert_with(const Problem<T>& problem, Index case_index, const Write& write_amplitudes) {
@@ -139,6 +155,7 @@ class Evaluation {
   }
 
   Buffer<Complex<T>> amplitudes_;
+  Buffer<T> combiner_;
   Compression<T> compression_;
   Information<T> information_;
   Cholesky<T> cholesky_;

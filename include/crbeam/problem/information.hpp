@@ -5,6 +5,7 @@
 #include <crbeam/linalg/buffer.hpp>
 #include <crbeam/model/derivatives.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <vector>
 
@@ -18,6 +19,7 @@ class Information {
   /// Starts from the prior, which is semidefinite or empty.
   void reset(Index parameters, const Matrix<T>& prior) {
     set_zero(root_, parameters, parameters);
+    set_zero(reaches_, parameters);
     if (prior.size() == 0) return;
     // Cholesky's method with pivoting. The rows of a root need no order.
     assign(echoes_, prior);
@@ -43,6 +45,7 @@ class Information {
     const Index streams = amplitudes.rows();
     set_zero(echoes_, 2 * model.rx.rows() * streams + count, count);
     for (const auto& term : model.terms) {
+      reaches_[term.parameter] = std::max(reaches_[term.parameter], std::sqrt(abs2(term.factor)));
       auto* echo = reinterpret_cast<Complex<T>*>(&echoes_(0, term.parameter));
       for (Index i = 0; i < model.rx.rows(); ++i) {
         const Complex<T> factor = std::conj(product(term.factor, model.rx(i, term.rx)));
@@ -85,6 +88,8 @@ class Information {
   }
 
   [[nodiscard]] bool is_singular() const { return is_singular_; }
+  /// About the size of a parameter's derivative: its largest term.
+  [[nodiscard]] T reach(Index parameter) const { return reaches_[parameter]; }
   /// Whether a parameter's echo is zero or mimics others'.
   [[nodiscard]] bool is_confounded(Index parameter) const { return is_confounded_[parameter]; }
   /// Upper triangular, with factor * factor^T = J^-1.
@@ -104,7 +109,7 @@ class Information {
   static constexpr T part_in_mimicry = T(1e-3);
 
   /// root^T root = J
-  Buffer<T> root_, echoes_, factor_, sizes_;
+  Buffer<T> root_, echoes_, factor_, sizes_, reaches_;
   std::vector<char> is_confounded_;
   bool is_singular_ = false;
 };

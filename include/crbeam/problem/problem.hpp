@@ -137,6 +137,8 @@ struct Problem {
   Index total_parts = 1;
   /// The precision that the beams will be returned in.
   T rounding = epsilon<T>;
+  /// Whether the beams keep so far inside their constraints that this rounding cannot take them out.
+  bool leaves_room = true;
 
   [[nodiscard]] Index block_count() const { return static_cast<Index>(blocks.size()); }
   [[nodiscard]] Index limit_count() const { return static_cast<Index>(limits.size()); }

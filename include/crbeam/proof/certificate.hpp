@@ -3,6 +3,7 @@
 
 #include <crbeam/linalg/buffer.hpp>
 #include <crbeam/linalg/cholesky.hpp>
+#include <crbeam/linalg/graded_basis.hpp>
 #include <crbeam/linalg/hermitian_eigen.hpp>
 #include <crbeam/problem/plane.hpp>
 #include <crbeam/problem/problem.hpp>
@@ -100,10 +101,13 @@ class Certificate {
       // A floor may all but cancel a cap on the same probe, and both are rounded on the way to the caller's units.
       if (term.weight < 0) prices_[term.atom] += 8 * epsilon<T> * term.weight * dual.prices(term.limit);
     }
-    weighted_outer(priced_, block.probes, prices_.data(), scratch_);
-    add_product<Complex<T>>(priced_, -1, slope, slope, Adjoint::right);
-    if (!all_finite(priced_) || !all_finite(prices_)) return infinity<T>;
+    if (!all_finite(prices_)) return infinity<T>;
     measure_rows(block, slope);
+    // The builder grades a subspace, but a block with a row an antenna needs a basis here.
+    is_graded_ = block.is_whole && own.errors.empty() &&
+                 largest(head(prices_, block.probe_count())) > GradedBasis<T>::harmless_ratio * largest(row_prices_);
+    is_graded_ ? form_graded(block, slope) : form_plain(block, slope);
+    if (!all_finite(priced_)) return infinity<T>;
 
     T rise = 0;
     // Rounding can swallow a rise, so the least one doubles at every try.
@@ -114,6 +118,29 @@ class Certificate {
       rise += overshoot * missing + least;
     }
     return infinity<T>;
+  }
+
+  /// B, with its diagonal lowered by the few roundings of its terms that forming and factoring it errs by.
+  void form_plain(const Block<T>& block, View<Complex<T>> slope) {
+    weighted_outer(priced_, block.probes, prices_.data(), scratch_);
+    add_product<Complex<T>>(priced_, -1, slope, slope, Adjoint::right);
+    for (Index i = 0; i < priced_.rows(); ++i) {
+      priced_(i, i) +=
+          row_prices_[i] - 2 * epsilon<T> * (std::abs(priced_(i, i).real()) + row_losses_[i] + row_prices_[i]);
+    }
+  }
+
+  void form_graded(const Block<T>& block, View<Complex<T>> slope) {
+    graded_.compute(block.probes, prices_.data(), largest(row_prices_));
+    weighted_outer(priced_, graded_.coordinates(), prices_.data(), scratch_);
+    adjoint_multiply(scratch_, graded_.basis(), slope);
+    add_product<Complex<T>>(priced_, -1, scratch_, scratch_, Adjoint::right);
+    assign(scratch_, graded_.basis());
+    for (Index j = 0; j < scratch_.cols(); ++j) scale_each(column(scratch_, j), row_prices_);
+    add_product<Complex<T>>(priced_, 1, graded_.basis(), scratch_, Adjoint::left);
+    const T terms = sum(row_losses_) + sum(row_prices_);
+    for (Index i = 0; i < priced_.rows(); ++i)
+      priced_(i, i) -= 4 * epsilon<T> * (std::abs(priced_(i, i).real()) + terms);
   }
 
   /// Per row: its cell's price, and what F and the floors take from B's diagonal.
@@ -136,19 +163,17 @@ class Certificate {
   /// Zero if B and every B - c_k lambda_k g_k g_k^H are positive definite; else an estimate of the rise that they need.
   T shortfall(const Block<T>& block, const BlockDual<T>& own, View<Complex<T>> slope, T rise, T least) {
     assign(matrix_, priced_);
-    for (Index i = 0; i < matrix_.rows(); ++i) {
-      // Forming and factoring B errs by a few roundings of its diagonal's terms.
-      const T price = row_prices_[i] + rise;
-      matrix_(i, i) += price - 2 * epsilon<T> * (std::abs(priced_(i, i).real()) + row_losses_[i] + price);
-    }
+    add_to_diagonal(matrix_, rise * (1 - 2 * epsilon<T>));
     if (!own.errors.empty()) return moments_.shortfall(matrix_, block, own, least);
     if (!cholesky_.compute(matrix_)) {
       eigen_.compute(matrix_);
       return std::max(-eigen_.values()(0), least + std::numeric_limits<T>::min());
     }
     if (block.user_count() == 0) return 0;
-    multiply(scratch_, cholesky_.invert(), block.users());
-    adjoint_multiply(beams_, cholesky_.inverse(), scratch_);
+    multiply(scratch_, cholesky_.invert(),
+             is_graded_ ? columns(graded_.coordinates(), 0, block.user_count()) : block.users());
+    adjoint_multiply(is_graded_ ? amplitudes_ : beams_, cholesky_.inverse(), scratch_);
+    if (is_graded_) multiply(beams_, graded_.basis(), amplitudes_);
     adjoint_multiply(amplitudes_, block.probes, beams_);
     adjoint_multiply(scratch_, slope, beams_);
     T missing = 0;
@@ -181,6 +206,8 @@ class Certificate {
 
   Plane<T> plane_;
   ErrorMoments<T> moments_;
+  bool is_graded_ = false;
+  GradedBasis<T> graded_;
   Buffer<T> prices_, row_prices_, row_losses_;
   Buffer<Complex<T>> priced_, scratch_, beams_, amplitudes_;
   ComplexMatrix<T> matrix_;

@@ -8,6 +8,7 @@
 #include <crbeam/model/scene.hpp>
 #include <crbeam/model/worst_case.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -22,8 +23,10 @@ Result& carrier_of(Result& design, Index carrier) {
 template <class T>
 class LastCheck {
  public:
-  /// Writes the SINRs and the powers. Returns whether every constraint holds.
-  bool measure_constraints(Design<T>& design, const Scene<T>& scene, const LimitList<T>& limits) {
+  /// Writes the SINRs and the powers. Returns whether every constraint holds, for beams with that `rounding`.
+  bool measure_constraints(Design<T>& design, const Scene<T>& scene, const LimitList<T>& limits,
+                           T rounding = epsilon<T>) {
+    allowance_ = std::max(least_allowance, 4 * rounding);
     bool holds = true;
     T total = 0;
     missed_user_ = missed_limit_ = -1;
@@ -41,7 +44,7 @@ class LastCheck {
     }
     design.power = total;
     for (Index j = 0; j < limits.size() && missed_limit_ < 0; ++j) {
-      if (!(limits[j].sign * (loads_[j] - limits[j].level) <= allowance * limits[j].level)) missed_limit_ = j;
+      if (!(limits[j].sign * (loads_[j] - limits[j].level) <= allowance_ * limits[j].level)) missed_limit_ = j;
     }
     return holds && missed_limit_ < 0;
   }
@@ -68,7 +71,7 @@ class LastCheck {
 
  private:
   /// How far, relatively, returned beams may miss a constraint.
-  static constexpr T allowance = T(1e-9);
+  static constexpr T least_allowance = T(1e-9);
   /// The share of an isotropic transmitter's gain below which a target counts as unlit.
   static constexpr T null_depth = T(0.1);
 
@@ -87,7 +90,7 @@ class LastCheck {
 
     const Vector<T>& least = link.channel_error.is_set() ? part.worst_sinr : part.sinr;
     for (Index k = 0; k < users; ++k) {
-      if (least(k) >= link.min_sinr[k] * (1 - allowance)) continue;
+      if (least(k) >= link.min_sinr[k] * (1 - allowance_)) continue;
       missed_user_ = k;
       return false;
     }
@@ -117,6 +120,7 @@ class LastCheck {
   }
 
   Index missed_user_ = -1, missed_limit_ = -1;
+  T allowance_ = least_allowance;
   Buffer<T> loads_, interference_;
   Buffer<Complex<T>> amplitudes_;
   typename LimitList<T>::Workspace workspace_;

@@ -54,7 +54,7 @@ class Repair {
 
   /// Finds each constraint's slack. Returns the largest relative violation.
   T measure(const Problem<T>& problem, const ReducedBeams<T>& beams, Fit fit, View<T> shares) {
-    const T rounding = fit == Fit::bare ? epsilon<T> : problem.rounding;
+    const T rounding = fit == Fit::bare || !problem.leaves_room ? epsilon<T> : problem.rounding;
     T violation = 0;
     set_zero(loads_, problem.limit_count());
     set_zero(roundings_, problem.limit_count());

@@ -36,6 +36,10 @@ class Engine {
   /// Keeps the uplink powers for the next basis if they outgrow the first, as those of nearly collinear users do.
   bool needs_grading();
 
+  /// Close to the least power, the room that a narrow scalar's rounding needs at worst costs more than the tolerance.
+  /// Beams without it will do if they pass the last check once they are rounded.
+  void try_without_room(Design<T>& design, const Scene<T>& scene, const Options<T>& options);
+
   T rounding_;
   LimitList<T> limits_;
   Builder<T> builder_;
@@ -73,6 +77,20 @@ void Engine<T>::solve(Design<T>& design, const Scene<T>& scene, const Options<T>
   }
   search_.finish(problem_, least_power_);
   report_.write(design, {scene, options, limits_, problem_}, search_.incumbent(), search_.allowance());
+  if (design.status == Status::feasible && rounding_ > epsilon<T>) try_without_room(design, scene, options);
+}
+
+template <class T>
+void Engine<T>::try_without_room(Design<T>& design, const Scene<T>& scene, const Options<T>& options) {
+  if (design.probing_would_help() || search_.allowance().is_spent()) return;
+  problem_.leaves_room = false;
+  search_.begin(problem_, options, search_.allowance());
+  least_power_.solve(problem_);
+  search_.solve(problem_, least_power_);
+  search_.finish(problem_, least_power_);
+  Design<T> closer;
+  report_.write(closer, {scene, options, limits_, problem_}, search_.incumbent(), search_.allowance());
+  if (closer.status == Status::optimal) design = closer;
 }
 
 template <class T>

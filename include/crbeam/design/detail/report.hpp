@@ -49,6 +49,15 @@ class Report {
     design.reason = std::move(reason);
   }
 
+  /// The last check is of the beams that the caller gets.
+  static void round_to_float(ComplexMatrix<T>& beams) {
+    for (Complex<T>& entry : entries(beams)) {
+      // Volatile, so that no optimiser folds the two conversions away.
+      const volatile auto real = static_cast<float>(entry.real()), imaginary = static_cast<float>(entry.imag());
+      entry = {real, imaginary};
+    }
+  }
+
   /// A user whom no antenna reaches is its own proof, and so is one whose error can cancel its channel.
   static bool write_unreachable_user(Design<T>& design, const Statement<T>& statement) {
     for (Index s = 0; s < statement.problem.block_count(); ++s) {
@@ -115,11 +124,15 @@ class Report {
       Design<T>& part = carrier_of(design, s);
       lift(part.user_beams, part.probing_beams, problem, problem.blocks[s], best.beams[s],
            scene.carrier(s).channel.rows(), streams_);
+      if (problem.rounding > epsilon<T>) {
+        round_to_float(part.user_beams);
+        round_to_float(part.probing_beams);
+      }
       const Index streams = problem.blocks[s].user_count() + part.probing_beams.cols();
       part.frame_too_short = scene.has_sensor() && streams > scene.frame_length();
       design.frame_too_short = design.frame_too_short || part.frame_too_short;
     }
-    if (!check_.measure_constraints(design, scene, statement.limits)) return false;
+    if (!check_.measure_constraints(design, scene, statement.limits, problem.rounding)) return false;
     check_.measure_gain(design, scene, statement.options.gain_directions);
     return true;
   }
@@ -152,7 +165,7 @@ class Report {
     lift_combiners(design.dual, statement, incumbent.dual(), size);
     for (Index s = 0; s < problem.block_count(); ++s)
       write_sinr_cost(carrier_of(design, s), statement.scene.carrier(s), value);
-    write_status(design, problem, incumbent, allowance);
+    write_status(design, statement, incumbent, allowance);
   }
 
   /// A target enters its constraint as signal / Gamma, with the signal's mean over the dual point's channels.
@@ -174,8 +187,9 @@ class Report {
     }
   }
 
-  static void write_status(Design<T>& design, const Problem<T>& problem, const Incumbent<T>& incumbent,
+  static void write_status(Design<T>& design, const Statement<T>& statement, const Incumbent<T>& incumbent,
                            const Allowance& allowance) {
+    const Problem<T>& problem = statement.problem;
     design.status = std::isinf(design.crb) ? Status::unidentifiable : Status::feasible;
     if (problem.is_blind()) {
       design.reason =
@@ -194,6 +208,8 @@ class Report {
     } else if (problem.has_channel_errors() && incumbent.dual_bound() > 0) {
       design.reason =
           "no beams that hold every worst case were found to reach the bound; with channel errors there may be none";
+    } else if (statement.options.method == Method::closed_form) {
+      design.reason = "no closed form is the optimum here; leave options.method automatic";
     } else if (std::isinf(design.crb)) {
       design.reason = "the users leave no power for identifying the target";
     } else {

@@ -56,7 +56,7 @@ class DualEngine {
   /// A step shorter than this counts as creeping.
   static constexpr T creeping_length = T(0.2);
   /// From this length of the predictor on, its second-order terms count in full.
-  static constexpr T trusted_length = T(0.5);
+  static constexpr T trusted_length = T(0.6);
 
   bool begin(bool is_inside) {
     last_length_ = 1;

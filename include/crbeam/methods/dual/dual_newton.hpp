@@ -58,7 +58,7 @@ class DualNewton {
   static constexpr T ripe_share = T(0.8);
   /// The best dual value at the starting design underestimates the optimum's size, and a start that is too large costs
   /// fewer steps than one that is too small. One that proves far too small is redone this much larger.
-  static constexpr T first_excess = T(2.25), excess_growth = 100;
+  static constexpr T first_excess = T(1.3), excess_growth = 100;
 
   DualEngine<T> engine_;
   /// Set while the start is a cold one.

@@ -90,9 +90,9 @@ class DualStart {
  private:
   /// Of the room: how far the users' multipliers start below the least power's, and how much of B the objective and the
   /// floors may take. The last two must together stay below the first.
-  static constexpr T user_margin = T(0.6), objective_share = T(0.45), floor_share = T(0.1);
-  /// Of the spare power, what starts in X.
-  static constexpr T probing_share = T(0.5);
+  static constexpr T user_margin = T(0.8), objective_share = T(0.65), floor_share = T(0.1);
+  /// What starts in X, over the spare power. Under half of it, the barrier is too low for the first steps.
+  static constexpr T probing_share = T(1.5);
   /// A budget closer to the least power than this is at it, to rounding.
   static constexpr T least_spare = 1000 * epsilon<T>;
   /// Each try at getting inside shrinks the cause by this factor, so these reach a millionth.

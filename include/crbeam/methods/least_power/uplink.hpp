@@ -2,6 +2,7 @@
 #pragma once
 
 #include <crbeam/linalg/cholesky.hpp>
+#include <crbeam/linalg/graded_basis.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/methods/least_power/power_control.hpp>
 #include <crbeam/problem/problem.hpp>
@@ -55,7 +56,7 @@ class Uplink {
   /// Writes the users' beams, and then n probing beams whose covariance is `probing` (I + sum_k q_k g_k g_k^H)^-1. It
   /// steers clear of the users, so that with their answer to it each of those beams costs `probing`.
   void write_shaped_beams(Span<Complex<T>> beams, const Block<T>& block, T probing) {
-    multiply(whitened_, cholesky_.inverse(), block.users());
+    multiply(whitened_, cholesky_.inverse(), users(block));
     assign(signals_, block.noise);
     for (Index k = 0; k < block.user_count(); ++k) signals_(k) += probing * squared_norm(column(whitened_, k));
     write_user_beams(beams);
@@ -63,6 +64,7 @@ class Uplink {
       for (Index i = 0; i < block.dimension(); ++i)
         beams(i, block.user_count() + j) = std::sqrt(probing) * std::conj(cholesky_.inverse()(j, i));
     }
+    leave_graded_basis(columns(beams, block.user_count(), block.dimension()));
   }
 
  private:
@@ -72,14 +74,28 @@ class Uplink {
     for (Index k = 0; k < signals_.size(); ++k)
       set_multiple(column(beams, k), std::sqrt(signals_(k)), column(directions_, k));
   }
+  [[nodiscard]] Span<const Complex<T>> users(const Block<T>& block) const {
+    return is_graded_ ? graded_.coordinates() : block.users();
+  }
+
+  void leave_graded_basis(Span<Complex<T>> vectors) {
+    if (!is_graded_) return;
+    multiply(covariance_, graded_.basis(), vectors);
+    copy_into(vectors, covariance_);
+  }
+
   /// The uplink's best receivers v_k, scaled to g_k^H v_k = 1.
   bool aim(const Block<T>& block) {
-    weighted_outer(covariance_, block.users(), uplink_, 1, whitened_);
+    // The builder grades a subspace, but a block with a row an antenna needs a basis here.
+    is_graded_ = block.is_whole && largest(uplink_) > GradedBasis<T>::harmless_ratio;
+    if (is_graded_) graded_.compute(block.users(), uplink_.data(), 1);
+    weighted_outer(covariance_, users(block), uplink_, 1, whitened_);
     if (!cholesky_.compute(covariance_)) return false;
-    multiply(whitened_, cholesky_.invert(), block.users());
+    multiply(whitened_, cholesky_.invert(), users(block));
     for (Index k = 0; k < whitened_.cols(); ++k) scale(column(whitened_, k), 1 / squared_norm(column(whitened_, k)));
     adjoint_multiply(directions_, cholesky_.inverse(), whitened_);
-    adjoint_multiply(amplitudes_, block.users(), directions_);
+    adjoint_multiply(amplitudes_, users(block), directions_);
+    leave_graded_basis(directions_);
     lengths_.resize(directions_.cols());
     for (Index k = 0; k < lengths_.size(); ++k) lengths_(k) = squared_norm(column(directions_, k));
     return true;
@@ -163,6 +179,8 @@ class Uplink {
   ComplexMatrix<T> covariance_, whitened_, directions_, amplitudes_;
   Cholesky<T> cholesky_;
   PowerControl<T> control_;
+  bool is_graded_ = false;
+  GradedBasis<T> graded_;
 };
 
 }  // namespace crbeam::detail
