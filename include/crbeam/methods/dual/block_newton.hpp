@@ -100,7 +100,6 @@ class BlockNewton {
     set_identity(probing_target_, now.frame.order(), now.frame.order(), barrier);
     add_product<Complex<T>>(probing_target_, -trust, matrix_step_, probing_step_, Adjoint::neither);
     add_product<Complex<T>>(probing_target_, -1, matrix_bend_, now.probing, Adjoint::neither);
-    add_adjoint<Complex<T>>(probing_target_, T(0.5));
   }
 
   /// Adds the right side (8) for the present aim to `shared`. `pulls` is each limit's part in it.
@@ -165,8 +164,7 @@ class BlockNewton {
     copy_into(scratch.local.resize(own_step_.size() + shared_step.size()), own_step_);
     copy_into(tail(scratch.local, shared_step.size()), shared_step);
     set_zero(scratch.atoms, slopes.count());
-    slopes.write_map(scratch.map, at.point);
-    scratch.map.scatter(scratch.local.data(), scratch.atoms.data());
+    now.map().scatter(scratch.local.data(), scratch.atoms.data());
   }
 
   /// What the predictor's u^H B u - c lambda has beyond the margin and its slope.
@@ -188,7 +186,8 @@ class BlockNewton {
 
   ArrowBlock<T> arrow_;
 
-  // The aim: what p and X become if the dual stands still, and the second-order changes of t and B.
+  // The aim: what p and X become if the dual stands still, X before it is made Hermitian, and the second-order changes
+  // of t and B.
   Buffer<T> signal_target_, margin_bend_;
   Buffer<Complex<T>> probing_target_, matrix_bend_;
 

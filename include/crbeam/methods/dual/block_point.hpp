@@ -72,6 +72,8 @@ class BlockPoint {
     adjoint_multiply(beams, frame.antennas(), all);
   }
 
+  /// From the slopes to the unknowns.
+  [[nodiscard]] const UnknownMap<T>& map() const { return map_; }
   /// e_k, by the slopes.
   [[nodiscard]] Span<const T> margin_slopes(Index user) const { return column(margin_slopes_, user); }
 
@@ -89,17 +91,13 @@ class BlockPoint {
     add_multiple(covariance, T(1), probing);
     add_multiple(doubled, T(1), covariance);
 
-    adjoint_multiply(scratch.gram, frame.all(), frame.all());
-    multiply(scratch.first, doubled, frame.all());
-    adjoint_multiply(scratch.covariance_gram, frame.all(), scratch.first);
-    slopes.write_products(scratch.hessian, scratch.gram, scratch.covariance_gram);
+    slopes.write_products(doubled, scratch);
     add_users(at, slopes);
     if (frame.has_cells()) add_cell_curvature(at, covariance);
     for (Index t = 0; t < at.layout.cases; ++t)
       slopes.add_information(shared, t, 2 / at.point.case_weights[t], covariance, scratch);
 
-    slopes.write_map(scratch.map, at.point);
-    scratch.map.transform(scratch.system, own_count(at.block) + shared.rows(), scratch.hessian, scratch.half);
+    map_.transform(scratch.system, own_count(at.block) + shared.rows(), scratch.hessian, scratch.half);
     return scratch.system;
   }
 
@@ -127,10 +125,14 @@ class BlockPoint {
     // e_ak = u_k^H D_a u_k, less c_k for the user's own multiplier. That difference is written out, or it would cancel.
     const Slopes<T> slopes(at.block, at.layout, frame);
     adjoint_multiply(amplitudes_, frame.all(), directions);
+    set_zero(through_cell_, frame.order(), users);
+    if (!frame.has_cells()) multiply(through_cell_, frame.lone_cell(), directions);
+    slopes.write_map(map_, at.point);
     margin_slopes_.resize(slopes.count(), users);
     const Span<Complex<T>> forms = at.scratch.first.resize(slopes.count());
     for (Index k = 0; k < users; ++k) {
-      slopes.write_forms(forms, column(amplitudes_, k), column(amplitudes_, k));
+      slopes.write_forms(forms, column(amplitudes_, k), column(amplitudes_, k),
+                         dot(column(directions, k), column(through_cell_, k)));
       for (Index a = 0; a < forms.size(); ++a) margin_slopes_(a, k) = forms[a].real();
       margin_slopes_(k, k) = -1 / at.block.min_sinr(k);
     }
@@ -151,8 +153,7 @@ class BlockPoint {
     for (Index k = 0; k < signals.size(); ++k) add_multiple(scratch.atoms, powers[k], column(margin_slopes_, k));
     slopes.add_traces(scratch.atoms.data(), covariance, scratch.first);
     set_zero(scratch.local, own_count(at.block) + at.layout.shared_count());
-    slopes.write_map(scratch.map, at.point);
-    scratch.map.gather(scratch.atoms.data(), scratch.local.data());
+    map_.gather(scratch.atoms.data(), scratch.local.data());
     return scratch.local;
   }
 
@@ -174,7 +175,8 @@ class BlockPoint {
     const Span<T> right = scratch.system.resize(slopes.count(), 3 * signals.size());
     const Span<Complex<T>> forms = scratch.first.resize(slopes.count());
     for (Index k = 0; k < signals.size(); ++k) {
-      slopes.write_forms(forms, column(scratch.gram, k), column(amplitudes_, k));
+      slopes.write_forms(forms, column(scratch.gram, k), column(amplitudes_, k),
+                         dot(user(k), column(through_cell_, k)));
       for (Index a = 0; a < forms.size(); ++a) {
         left(a, 3 * k) = forms[a].real();
         left(a, 3 * k + 1) = forms[a].imag();
@@ -197,7 +199,9 @@ class BlockPoint {
   }
 
   Buffer<T> levels_, margins_, margin_slopes_, trial_;
-  Buffer<Complex<T>> amplitudes_;
+  /// The frame's columns times the u, and a lone cell's slope times them.
+  Buffer<Complex<T>> amplitudes_, through_cell_;
+  UnknownMap<T> map_;
 };
 
 }  // namespace crbeam::detail

@@ -20,12 +20,11 @@ template <class T>
 struct DualScratch {
   Buffer<Complex<T>> first, second, third, fourth, gram, covariance_gram;
   Buffer<T> atoms, local, hessian, half, system;
-  UnknownMap<T> map;
 };
 
 /// Every slope of B is a short sum of outer products of a few vectors. The frame holds those vectors, whitened by B's
-/// Cholesky factor, as the columns of one matrix: the probes, a vector an antenna, each case's transmit vectors t, and
-/// each case's combined vectors f = N_c^H r for its receive vectors r.
+/// Cholesky factor, as the columns of one matrix: the probes, with several cells a vector an antenna, each case's
+/// transmit vectors t, and each case's combined vectors f = N_c^H r for its receive vectors r.
 template <class T>
 class BlockFrame {
  public:
@@ -39,7 +38,8 @@ class BlockFrame {
   /// `uplink` grades the basis, where the frame needs one of its own.
   void attach(const Block<T>& block, const DualLayout& layout, View<T> uplink, DualScratch<T>& scratch) {
     probes_ = block.probe_count();
-    antennas_ = block.dimension();
+    has_cells_ = block.cell_count() > 1;
+    antennas_ = has_cells_ ? block.dimension() : 0;
     cases_.resize(layout.cases);
     Index next = probes_ + antennas_;
     for (Index t = 0; t < layout.cases; next += block.cases[t++].tx.cols()) cases_[t].tx = next;
@@ -51,10 +51,10 @@ class BlockFrame {
     width_ = next;
 
     // With nothing to span, one arbitrary direction keeps the order from being zero.
-    set_identity(vectors_, antennas_, std::max<Index>(lead_ - antennas_, 1));
+    set_identity(vectors_, block.dimension(), std::max<Index>(lead_ - antennas_, 1));
     copy_into(vectors_, block.probes);
     for (Index t = 0; t < layout.cases; ++t) copy_into(plain_tx(block, t), block.cases[t].tx);
-    has_cells_ = block.cell_count() > 1;
+    if (has_cells_) lone_cell_.resize(0, 0);
     if (has_cells_) reduce(block, uplink, scratch);
   }
 
@@ -102,7 +102,7 @@ class BlockFrame {
     copy_into(all, trial_users_);
     whiten(columns(all, users, probes_ - users), columns(vectors_, users, probes_ - users));
     if (has_cells_) cell_prices_.write_antennas(columns(all, probes_, antennas_), whitener_, scratch.first);
-    if (!has_cells_) copy_into(columns(all, probes_, antennas_), whitener_);
+    if (!has_cells_) multiply_adjoint(lone_cell_, whitener_, whitener_);
     whiten(columns(all, probes_ + antennas_, lead_ - probes_ - antennas_),
            columns(vectors_, probes_, lead_ - probes_ - antennas_));
     for (Index t = 0; t < layout.cases; ++t)
@@ -114,7 +114,11 @@ class BlockFrame {
   /// All but the f.
   [[nodiscard]] Span<const Complex<T>> lead() const { return columns(columns_, 0, lead_); }
   /// Its adjoint takes a whitened beam back to the block's rows.
-  [[nodiscard]] Span<const Complex<T>> antennas() const { return columns(columns_, probes_, antennas_); }
+  [[nodiscard]] Span<const Complex<T>> antennas() const {
+    return has_cells_ ? columns(columns_, probes_, antennas_) : View<Complex<T>>(whitener_);
+  }
+  /// Unless there are several cells: the slope by the one cell's price, which is the whitened identity.
+  [[nodiscard]] Span<const Complex<T>> lone_cell() const { return lone_cell_; }
   [[nodiscard]] const CaseColumns& case_columns(Index index) const { return cases_[index]; }
   [[nodiscard]] bool has_cells() const { return has_cells_; }
   [[nodiscard]] const CellPrices<T>& cell_prices() const { return cell_prices_; }
@@ -163,7 +167,7 @@ class BlockFrame {
 
   ComplexMatrix<T> matrix_;
   Cholesky<T> cholesky_;
-  Buffer<Complex<T>> trial_users_, whitener_, columns_;
+  Buffer<Complex<T>> trial_users_, whitener_, columns_, lone_cell_;
 };
 
 }  // namespace crbeam::detail

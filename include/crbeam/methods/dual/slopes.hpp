@@ -12,7 +12,8 @@ namespace crbeam::detail {
 
 /// A slope is by the price of an atom, or by an entry of pi Y of a case; those come in this order. By (5) of
 /// docs/methods.md a probe's is v v^H, a cell's the sum of that over its antennas, and that by Y(i, c) the sum of
-/// -(conj(z) t f_c^H + z f_c t^H) over the terms z r t^H of G_i. None is ever formed.
+/// -(conj(z) t f_c^H + z f_c t^H) over the terms z r t^H of G_i. None is formed, but that of a lone cell, which has
+/// full rank.
 template <class T>
 class Slopes {
  public:
@@ -38,15 +39,17 @@ class Slopes {
   void add_traces(T* out, View<Complex<T>> matrix, Buffer<Complex<T>>& images) const {
     const Span<const Complex<T>> all = frame_.all();
     multiply(images, matrix, frame_.lead());
+    if (!frame_.has_cells()) out[block_.probe_count()] += real_dot(frame_.lone_cell(), matrix);
     for_each_atom_column([&](Index atom, Index v) { out[atom] += real_dot(column(all, v), column(images, v)); });
     for_each_pair([&](Index a, Complex<T> z, Index t, Index f) {
       out[a] -= 2 * real_product(dot(column(all, f), column(images, t)), z);
     });
   }
 
-  /// out(a) = x^H D_a y, from the amplitudes of x and y on every column of the frame.
-  void write_forms(Span<Complex<T>> out, View<Complex<T>> x, View<Complex<T>> y) const {
+  /// out(a) = x^H D_a y, from the amplitudes of x and y on every column of the frame, and that of a lone cell.
+  void write_forms(Span<Complex<T>> out, View<Complex<T>> x, View<Complex<T>> y, Complex<T> of_lone_cell) const {
     fill(out, 0);
+    out[block_.probe_count()] = of_lone_cell;
     for_each_atom_column([&](Index atom, Index v) { out[atom] += product(std::conj(x[v]), y[v]); });
     for_each_pair([&](Index a, Complex<T> z, Index t, Index f) {
       out[a] -= product(std::conj(product(z, x[t])), y[f]) + product(product(z, std::conj(x[f])), y[t]);
@@ -63,6 +66,7 @@ class Slopes {
     });
     multiply_adjoint(total, frame_.lead(), partners);
     add_adjoint<Complex<T>>(total, T(0.5));
+    add_multiple(total, change[block_.probe_count()], frame_.lone_cell());
   }
 
   /// The second-order change of B, for changes of the atoms' prices and of pi Y.
@@ -84,11 +88,25 @@ class Slopes {
     frame_.cell_prices().subtract_bend(bend, scratch.first, scratch.second);
   }
 
-  /// hessian(a, b) = Re tr(D_a D_b Q), stored whole, from the Gram matrices P and Q of the frame's columns under the
-  /// identity and under Q.
-  void write_products(Buffer<T>& hessian, View<Complex<T>> P, View<Complex<T>> Q) const {
+  /// hessian(a, b) = Re tr(D_a D_b weight), stored whole, in the scratch. It leaves the Gram matrices of the frame's
+  /// columns there too.
+  void write_products(View<Complex<T>> weight, DualScratch<T>& scratch) const {
+    adjoint_multiply(scratch.gram, frame_.all(), frame_.all());
+    multiply(scratch.first, weight, frame_.all());
+    SmallProduct<Complex<T>>::compute_hermitian(
+        scratch.covariance_gram.resize(scratch.gram.rows(), scratch.gram.cols()), frame_.all(), scratch.first,
+        Adjoint::left);
+    const Span<const Complex<T>> P = scratch.gram;
+    const Span<const Complex<T>> Q = scratch.covariance_gram;
     // Each pair is summed on one side of the diagonal, or half on either, and then mirrored.
-    set_zero(hessian, count(), count());
+    set_zero(scratch.hessian, count(), count());
+    const Span<T> hessian = scratch.hessian;
+    if (!frame_.has_cells()) {
+      multiply(scratch.second, frame_.lone_cell(), weight);
+      add_adjoint<Complex<T>>(scratch.second, T(0.5));
+      add_traces(&hessian(0, block_.probe_count()), scratch.second, scratch.first);
+      hessian(block_.probe_count(), block_.probe_count()) /= 2;
+    }
     for_each_atom_column([&](Index b, Index w) {
       T* out = &hessian(0, b);
       const Complex<T>*p = &P(0, w), *q = &Q(0, w);
@@ -100,9 +118,7 @@ class Slopes {
     for (Index t = 0; t < layout_.cases; ++t) {
       for (Index other = 0; other <= t; ++other) add_combiner_products(hessian, t, other, P, Q);
     }
-    for (Index j = 0; j < count(); ++j) {
-      for (Index i = 0; i <= j; ++i) hessian(i, j) = hessian(j, i) = hessian(i, j) + hessian(j, i);
-    }
+    add_adjoint<T>(hessian, 1);
   }
 
   /// Adds the block's Fisher matrix under a whitened covariance, times `factor`, to each diagonal block of a case's Y
@@ -133,7 +149,7 @@ class Slopes {
   EIGEN_ALWAYS_INLINE void for_each_atom_column(const Visit& visit) const {
     const Index probes = block_.probe_count();
     for (Index c = 0; c < probes; ++c) visit(c, c);
-    for (Index g = 0; g < block_.cell_count(); ++g) {
+    for (Index g = 0; frame_.has_cells() && g < block_.cell_count(); ++g) {
       for (Index i = block_.cell_starts[g]; i < block_.cell_starts[g + 1]; ++i) visit(probes + g, probes + i);
     }
   }
