@@ -63,8 +63,10 @@ struct Progress : Quality<T> {
 
 template <class T>
 struct Settings {
-  /// On the relative gap and residuals: 1e-4 in float, 1e-8 in double, 1e-10 in long double.
-  T tolerance = static_cast<T>(std::is_same_v<T, float> ? 1e-4 : std::is_same_v<T, double> ? 1e-8 : 1e-10);
+  /// On the relative gap and residuals: 1e-4 in float, 1e-8 in double, 1e-10 in a long double that is wider.
+  T tolerance = static_cast<T>(std::is_same_v<T, float>                       ? 1e-4
+                               : detail::epsilon<T> < detail::epsilon<double> ? 1e-10
+                                                                              : 1e-8);
   /// What still counts as near_optimal when progress ends.
   T reduced_tolerance = static_cast<T>(std::is_same_v<T, float> ? 1e-2 : 1e-4);
   /// On the residual of a ray. It proves that any feasible point is 1 / this times larger than the data suggest.
