@@ -127,7 +127,14 @@ class DualMatrix {
   /// Whether B stays definite when a user's columns V weigh -own instead. Only beams in the span of B^-1 V can tell.
   /// Their cost is summed term by term, so that 1 and 1 + 1 / min_sinr never have to cancel.
   bool bears(Index first, Index count, T own) {
-    span_.compute(times(cholesky_.inverse(), copy_of(columns(coordinates_, first, count))));
+    // The heaviest comes first, so that the beam with the least margin is not mixed with the others' rounding.
+    ComplexMatrix<T> whitened = times(cholesky_.inverse(), copy_of(columns(coordinates_, first, count)));
+    Vector<T> sizes(count);
+    for (Index c = 0; c < count; ++c) {
+      sizes(c) = squared_norm(column(whitened, c));
+      scale(column(whitened, c), sizes(c) > 0 ? 1 / std::sqrt(sizes(c)) : 0);
+    }
+    span_.compute(whitened, sizes);
     if (span_.rank() == 0) return true;
     const ComplexMatrix<T> beams = adjoint_times(cholesky_.inverse(), span_.basis());
     Vector<T> weights = weights_;

@@ -104,7 +104,7 @@ class Report {
       reason = "the iteration or time limit came before any beams met every constraint";
     } else if (incumbent.too_many_streams().exists && !incumbent.best().exists) {
       reason = "beams that meet every constraint were found only with probing; allow it";
-    } else if (statement.problem.has_channel_errors()) {
+    } else if (statement.problem.has_channel_errors() && incumbent.dual_bound() > 0) {
       reason =
           "no beams were found that hold every worst case, and no proof that there are none: with channel errors the "
           "relaxation can be feasible where beams are not";

@@ -53,7 +53,10 @@ class Search {
     const bool has_budget = problem.objective != Objective::power;
     if (has_budget ? !least_power.fits_budget() : std::isinf(least_power.power())) {
       least_power.offer_refutation(problem, incumbent_);
-      if (std::isinf(least_power.power())) return;
+      // Errors widen a conflict that is too narrow to be proven without them.
+      if (std::isinf(least_power.power()) &&
+          (incumbent_.refutation().exists || !problem.has_channel_errors() || !allows(Method::dual_newton)))
+        return;
     } else if (!has_budget) {
       least_power.offer_optimum(problem, incumbent_);
     } else if (!problem.is_blind() && !problem.has_channel_errors()) {

@@ -90,7 +90,10 @@ class RobustInteriorPoint {
 
   void write_dual(ReducedDual<T>& dual, const Problem<T>& problem) {
     dual.clear_multipliers(problem);
-    copy_into(dual.prices, head(prices_, problem.limit_count()));
+    for (Index j = 0; j < problem.limit_count(); ++j) {
+      const bool is_cap = problem.limits[j].bound > 0 && !problem.limits[j].is_supply;
+      dual.prices(j) = prices_[j] * (1 + (is_cap ? cap_roundings * problem.rounding : 0));
+    }
     for (Index s = 0; s < problem.block_count(); ++s) {
       BlockDual<T>& own = dual.blocks[s];
       own.errors.resize(problem.blocks[s].radius.size());
@@ -131,6 +134,9 @@ class RobustInteriorPoint {
   static constexpr T start_margin = 10;
   /// The share of the way to the boundary that a step takes, after a predictor that got nowhere and after a full one.
   static constexpr T least_caution = T(0.9), most_caution = T(0.99);
+  /// A cap's term in B can all but cancel a far larger one. It keeps this many roundings of the caller's scalar to
+  /// spare.
+  static constexpr T cap_roundings = 8;
   /// Along a ray the multipliers grow a hundredfold in steps far shorter than any that make progress.
   static constexpr T least_step = T(1e-14);
 

@@ -21,7 +21,7 @@ template <class T>
 class RobustMethod {
  public:
   /// Offers the relaxation's bound and beams, or a proof of how much power is needed. `least_power` is that of the
-  /// estimates, and finite.
+  /// estimates.
   void solve(const Problem<T>& problem, const LeastPower<T>& least_power, Allowance& allowance,
              Incumbent<T>& incumbent);
 
@@ -36,8 +36,9 @@ class RobustMethod {
   static constexpr int max_steps = 100;
   /// Of the tolerance: the error at which an iterate is first offered, and that beyond which steps add nothing.
   static constexpr T ripe_error = T(0.7), final_error = T(1e-3);
-  /// A start this far below the least supply crawls, and a new one this far above its bound is soon there.
-  static constexpr T restart_factor = 30;
+  /// A start this far below the optimum crawls, and a new one this far above it is soon there. From this error on,
+  /// the optimum's size is known.
+  static constexpr T restart_factor = 30, rough_error = T(0.1);
   /// The first price on what beams cannot send, against that of power, and its rise while covariances keep their rank.
   static constexpr T first_penalty = T(0.03), penalty_rise = 5, most_penalty = T(1e5);
   static constexpr int max_rounds = 16;
@@ -109,7 +110,7 @@ class RobustMethod {
     const auto is_outgrown = [this] { return method_.level() > restart_factor * method_.start_level(); };
     for (;; least_level_ = restart_factor * restart_factor * method_.level()) {
       if (!start(problem)) return;
-      iterate(problem, T(0.1), allowance, [&] { return is_refuted() || is_outgrown(); });
+      iterate(problem, rough_error, allowance, [&] { return is_refuted() || is_outgrown(); });
       if (is_refuted() || !is_outgrown() || allowance.is_spent()) break;
     }
     converge(problem, incumbent.tolerance(), allowance, is_refuted, [&] {
@@ -127,8 +128,7 @@ class RobustMethod {
     const auto needed = [this] { return 1 - method_.cost(); };
     const auto is_outgrown = [&] { return needed() > restart_factor * least_level_; };
     least_level_ = plain_power_;
-    for (bool goes_on = true; goes_on && start(problem);
-         least_level_ = goes_on ? restart_factor * needed() : least_level_) {
+    for (bool goes_on = true; goes_on && start(problem);) {
       goes_on = false;
       converge(problem, incumbent.tolerance(), allowance, is_outgrown, [&] {
         method_.write_dual(dual_, problem);
@@ -141,6 +141,7 @@ class RobustMethod {
         offer_beams(problem, incumbent);
         return has_budget ? incumbent.has_beams() : incumbent.solves_relaxation() || is_loose(incumbent);
       });
+      if (goes_on) least_level_ = restart_factor * needed();
     }
   }
 
@@ -201,7 +202,9 @@ template <class T>
 void RobustMethod<T>::solve(const Problem<T>& problem, const LeastPower<T>& least_power, Allowance& allowance,
                             Incumbent<T>& incumbent) {
   tightenings_.assign(problem.blocks.size(), {});
-  plain_power_ = power_without_caps(problem, least_power.power());
+  T lone_power = 0;
+  for (const Block<T>& block : problem.blocks) lone_power += dot(block.min_sinr, block.noise);
+  plain_power_ = power_without_caps(problem, std::isinf(least_power.power()) ? lone_power : least_power.power());
   if (offer_lone_user(problem, incumbent)) return;
   if (problem.objective != Objective::power && !problem.is_blind() && !incumbent.refutation().exists) {
     find_optimum(problem, allowance, incumbent);
