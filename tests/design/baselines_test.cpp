@@ -73,7 +73,7 @@ TEST_CASE("Design 1 reaches CSDP's optimum") {
     const Design<double> design = match_beampattern(link, radar_with(16), target());
     check_constraints(design, link, true);
     CHECK(std::abs(pattern_error(design) / optimum - 1) < 1e-6);
-    CHECK(design.crb == angle_crb(radar_with(16), target(), design.beams()));
+    CHECK(design.crb == crb(radar_with(16), target(), design.beams()));
   }
 }
 
@@ -176,6 +176,37 @@ TEST_CASE("a baseline that breaks a constraint returns its beams and says so") {
   CHECK(Contains("user 0").checkWith(deaf.reason.c_str()));
   CHECK(deaf.sinr(0) < 0.01);
   CHECK(deaf.sinr(0) == sinr(link, deaf.user_beams, deaf.probing_beams)(0));
+}
+
+TEST_CASE("a baseline is checked against the link's limits and channel errors") {
+  Downlink<double> link = chirp_link(2, 4, 10);
+  link.limits = {{"neighbour", link.channel.topRows(1), std::nullopt, 100.0}};
+  CHECK(match_beampattern(link, radar_with(4), target()).status == Status::feasible);
+  link.limits[0].max = 1e-3;
+  const Design<double> loud = match_beampattern(link, radar_with(4), target());
+  CHECK(loud.status == Status::misses_constraints);
+  CHECK(Contains("link.limits[0].max ('neighbour')").checkWith(loud.reason.c_str()));
+
+  link.limits.clear();
+  link.channel_error = 0.5;
+  const Design<double> frail = match_beampattern(link, radar_with(4), target());
+  CHECK(frail.status == Status::misses_constraints);
+  CHECK(Contains("link.channel_error").checkWith(frail.reason.c_str()));
+  CHECK(frail.worst_sinr.minCoeff() < 10);
+}
+
+TEST_CASE("on a reciprocal array a baseline is the conjugate of the paper's for the conjugate channel") {
+  Radar<double> radar = radar_with(8);
+  const BeamShape shape{from_degrees(20), 1, 90};
+  Downlink<double> link = chirp_link(2, 8, 10);
+  const double gain = match_beampattern(link, radar, target(), shape).target_gain;
+  const ComplexMatrix<double> desired = low_sidelobe_covariance(radar, target(), shape);
+  REQUIRE(gain > 2);
+
+  radar.reciprocal = true;
+  link.channel = link.channel.conjugate();
+  CHECK(std::abs(match_beampattern(link, radar, target(), shape).target_gain / gain - 1) < 1e-5);
+  CHECK(std::abs(low_sidelobe_covariance(radar, target(), shape)(0, 1) - std::conj(desired(0, 1))) < 1e-6);
 }
 
 TEST_CASE("the baselines do not depend on units or precision, and serve users who ask for nothing") {

@@ -137,4 +137,78 @@ TEST_CASE("A model of every entry of the response is the extended target") {
   CHECK(scene.aimed_at(model).solve().crb == same_optimum(optimum(scene.extended()).crb));
 }
 
+Wideband<double> band_of(const Scene& first, const Scene& second) {
+  Wideband<double> band{{first.link, second.link}, {27e9, 29e9}, 1.5};
+  band.carriers[0].power_budget = NAN;
+  band.carriers[1].power_budget = 0.6;
+  return band;
+}
+
+/// With a cap of two rows and a floor, which both bind.
+Scene limited(Scene scene) {
+  const Index antennas = scene.link.channel.cols();
+  scene.link.limits = {{"cap", Random(2).complex_normal(2, antennas), std::nullopt, 1e-3},
+                       {"floor", Random(3).complex_normal(1, antennas), 1.0, std::nullopt}};
+  return scene;
+}
+
+TEST_CASE("The SDP core agrees with the dual methods on limits, priors and carriers") {
+  Scene scene = limited(rayleigh_scene(2, 8, 8, 10)).probing();
+  scene.radar.frequency = 28e9;
+  ResponseModel<double> tracked = response_model(scene.radar, scene.point());
+  tracked.prior_information = Matrix<double>::Identity(3, 3);
+  tracked.prior_information(0, 0) = 1 / optimum(scene).crb;
+  const Wideband<double> band = band_of(scene, rayleigh_scene(1, 8, 8, 20, 2));
+  for (const Target<double>& target :
+       std::vector<Target<double>>{scene.target, ExtendedTarget{}, tracked, Sector<double>{{scene.point()}, 0.1, 2}}) {
+    INFO("kind of target ", target.index());
+    const Scene forced = scene.aimed_at(target).by(Method::reduced_sdp);
+    const Design<double> design = optimum(forced);
+    CHECK(design.method == Method::reduced_sdp);
+    CHECK(design.crb == same_optimum(optimum(scene.aimed_at(target)).crb));
+    if (std::holds_alternative<ResponseModel<double>>(target)) continue;
+    const Design<double> wide = minimize_crb(band, scene.radar, target, forced.options);
+    CHECK(wide.status == Status::optimal);
+    CHECK(fault_of(band, scene.radar, BandTarget<double>(target), wide, forced.options) == "");
+  }
+}
+
+TEST_CASE("The SDP core finds the least power under limits, and proves that limits conflict") {
+  Scene scene = limited(rayleigh_scene(2, 6, 8, 10)).probing().by(Method::reduced_sdp);
+  const Design<double> least = minimize_power(scene.link, scene.options);
+  CHECK(least.status == Status::optimal);
+  CHECK(least.method == Method::reduced_sdp);
+  CHECK(fault_of_least_power(scene.link, least, scene.options) == "");
+  CHECK(solve_as(Status::infeasible, scene.with_budget(least.power / 2)).min_power == near(least.power, 1e-6));
+
+  // User 0 may hear no more than its noise.
+  scene.link.limits.push_back({"deaf", dagger(scene.user(0)), std::nullopt, 1e-3});
+  CHECK(std::isinf(solve_as(Status::infeasible, scene).min_power));
+  const Design<double> none = minimize_power(scene.link, scene.options);
+  CHECK(none.status == Status::infeasible);
+  CHECK(fault_of_least_power(scene.link, none, scene.options) == "");
+}
+
+TEST_CASE("A relaxation that would not fit is refused, as is one with channel errors") {
+  Scene scene = rayleigh_scene(64, 128, 128, 0);
+  scene.target = Sector<double>{{scene.point()}, 1, 181};
+  CHECK_THROWS_WITH_AS(Relaxation<double>(scene.link, scene.radar, scene.target), doctest::Contains("GB"),
+                       InvalidInput);
+  scene = rayleigh_scene(2, 4, 4, 0);
+  scene.link.channel_error = 0.01;
+  CHECK_THROWS_WITH_AS(Relaxation<double>(scene.link, scene.radar, scene.target),
+                       doctest::Contains("link.channel_error"), InvalidInput);
+}
+
+TEST_CASE("A relaxation in float holds physical units") {
+  // The squares of the reflection and of the channel lie below float's range.
+  const Scene scene = rayleigh_scene(2, 4, 6, 10);
+  const Downlink<float> link{scaled(1e-20, scene.link.channel).cast<Complex<float>>(), 10, 1e-30F, 1e13F, {}};
+  const Radar<float> radar{Array<float>::ula(4), Array<float>::ula(6), 30, 1e-36F};
+  const Relaxation<float> relaxation(link, radar, PointTarget<float>{0.3F, {0.06e-23F, -0.08e-23F}});
+  const sdp::Solution<float> solution = sdp::solve(relaxation.program());
+  CHECK(relaxation.crb(solution.primal_objective) == near(optimum(scene).crb, 1e-3));
+  CHECK(energy(relaxation.beams(solution).user_beams.cast<Number>()) == near(1e13, 1e-5));
+}
+
 }  // namespace methods_test

@@ -43,7 +43,7 @@ class Incumbent {
     dual_value_ = {};
     dual_bound_ = 0;
     shares_.resize(0);
-    takes_faint_columns_ = false;
+    takes_faint_columns_ = needs_probing_ = false;
     theorem_bound_ = single_stream_bound(problem);
   }
 
@@ -52,6 +52,11 @@ class Incumbent {
 
   /// At first only clear probing beams are tried: a miss is then likelier to need one more step than one more column.
   void take_faint_columns() { takes_faint_columns_ = true; }
+
+  /// What a method has shown: that the streams allowed cannot reach the bound, or where their CRB is infinite, cannot
+  /// make it finite. It words the reason, and decides no status.
+  void note_that_probing_is_needed() { needs_probing_ = true; }
+  [[nodiscard]] bool needs_probing() const { return needs_probing_; }
 
   [[nodiscard]] T tolerance() const { return tolerance_; }
   [[nodiscard]] const Entry& best() const { return best_; }
@@ -161,7 +166,7 @@ class Incumbent {
 
   T tolerance_ = 0;
   Method method_ = Method::automatic;
-  bool takes_faint_columns_ = false;
+  bool takes_faint_columns_ = false, needs_probing_ = false;
   Entry best_, too_many_streams_;
   Refutation refutation_;
   ReducedDual<T> dual_;

@@ -32,6 +32,12 @@ class LeastChange {
 
   bool solve(const Problem<T>& problem) {
     for (Constraint& constraint : constraints) constraint.binds = constraint.is_pinned || constraint.slack < 0;
+    return solve_from_guess(problem);
+  }
+
+  /// Starts from the caller's `binds`. There may be further shared constraints, after the limits.
+  bool solve_from_guess(const Problem<T>& problem) {
+    shared_ = grams[0].cols() - own_count(problem.blocks[0]);
     const auto count = static_cast<Index>(constraints.size());
     // Switching all at once is fast but can cycle; switching only the first cannot.
     for (Index round = 0; round < bold_rounds + std::min(3 * count, max_careful_rounds); ++round) {
@@ -52,12 +58,12 @@ class LeastChange {
 
   bool solve_binding(const Problem<T>& problem) {
     const auto count = static_cast<Index>(constraints.size());
-    const Index first_shared = count - problem.shared_limits;
+    const Index first_shared = count - shared_;
     multipliers_.resize(count);
     for (Index c = 0; c < count; ++c) multipliers_[c] = constraints[c].binds ? -constraints[c].slack / 2 : 0;
-    const Span<T> shared = tail(multipliers_, problem.shared_limits);
+    const Span<T> shared = tail(multipliers_, shared_);
     blocks_.resize(problem.blocks.size());
-    head_.reset(problem.shared_limits);
+    head_.reset(shared_);
     for (Index s = 0, first = 0; s < problem.block_count(); first += own_count(problem.blocks[s++])) {
       const Index own = own_count(problem.blocks[s]);
       const auto binds = [&](Index i) { return constraints[i < own ? first + i : first_shared + i - own].binds; };
@@ -84,7 +90,7 @@ class LeastChange {
     set_zero(gains_, count);
     for (Index s = 0, first = 0; s < problem.block_count(); first += own_count(problem.blocks[s++])) {
       const Index own = own_count(problem.blocks[s]);
-      const auto place = [&](Index i) { return i < own ? first + i : count - problem.shared_limits + i - own; };
+      const auto place = [&](Index i) { return i < own ? first + i : count - shared_ + i - own; };
       for (Index j = 0; j < grams[s].cols(); ++j) {
         if (constraints[place(j)].binds) continue;
         for (Index i = 0; i < grams[s].rows(); ++i) gains_[place(j)] += 2 * grams[s](i, j) * multipliers_[place(i)];
@@ -101,6 +107,7 @@ class LeastChange {
     return has_switched;
   }
 
+  Index shared_ = 0;
   std::vector<ArrowBlock<T>> blocks_;
   ArrowHead<T> head_;
   Buffer<T> local_, multipliers_, gains_;

@@ -201,10 +201,11 @@ class Report {
       design.status = Status::feasible;
       design.reason = "the iteration or time limit came before the gap closed";
     } else if (incumbent.too_many_streams().value < incumbent.best().value * (1 - incumbent.tolerance())) {
+      const char* verdict = incumbent.needs_probing() ? "cannot" : "were not found to";
       design.reason =
           std::isinf(design.crb)
-              ? "so few streams cannot identify the target; allow probing beams"
-              : "the users' streams alone were not found to reach the bound; allow probing beams to reach it";
+              ? concat("so few streams ", verdict, " identify the target; allow probing beams")
+              : concat("the users' streams alone ", verdict, " reach the bound; allow probing beams to reach it");
     } else if (problem.has_channel_errors() && incumbent.dual_bound() > 0) {
       design.reason =
           "no beams that hold every worst case were found to reach the bound; with channel errors there may be none";

@@ -185,12 +185,9 @@ class Search {
   }
 
   void meet_stream_limit(const Problem<T>& problem) {
-    offer_rank_reduction(problem, allowance_, incumbent_);
-    if (incumbent_.needs_fewer_streams() && is_warm()) {
-      run_newton(problem, warm_, Start::further);
-      if (incumbent_.needs_fewer_streams()) offer_rank_reduction(problem, allowance_, incumbent_);
-    }
-    if (incumbent_.needs_fewer_streams()) offer_local_search(problem, allowance_, incumbent_);
+    offer_nearest_streams(problem, allowance_, incumbent_);
+    if (incumbent_.needs_fewer_streams() && is_warm()) run_newton(problem, warm_, Start::further);
+    if (incumbent_.needs_fewer_streams()) offer_searched_streams(problem, allowance_, incumbent_);
   }
 
   Method method_ = Method::automatic;

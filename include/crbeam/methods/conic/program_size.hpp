@@ -61,8 +61,6 @@ class ProgramSize {
             ": use fewer users, targets, sector points or limit rows, or Method::automatic");
   }
 
-  [[nodiscard]] double bytes() const { return bytes_; }
-
  private:
   static constexpr double max_bytes = 2e9;
   /// Floating-point operations. A solve takes about 25 steps, and a core does some billions a second.

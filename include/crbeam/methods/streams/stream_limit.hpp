@@ -1,128 +1,113 @@
 // From an optimum that needs probing beams to the best beams found without them.
 #pragma once
 
-#include <crbeam/linalg/linear_algebra.hpp>
 #include <crbeam/methods/allowance.hpp>
-#include <crbeam/methods/streams/rank_reduction.hpp>
-#include <crbeam/problem/plane.hpp>
+#include <crbeam/methods/streams/descent.hpp>
+#include <crbeam/methods/streams/optimal_face.hpp>
+#include <crbeam/methods/streams/starts.hpp>
+#include <crbeam/problem/problem.hpp>
 #include <crbeam/proof/incumbent.hpp>
 
 #include <algorithm>
 #include <cmath>
-#include <complex>
+#include <cstddef>
 #include <utility>
 #include <vector>
 
 namespace crbeam::detail {
 
-/// Projected gradient steps with momentum, from beams that need not be feasible. Each step is offered.
+/// For an incumbent that needs fewer streams.
 template <class T>
-void climb(const Problem<T>& problem, ReducedBeams<T> beams, Allowance& allowance, Incumbent<T>& incumbent) {
-  T value = incumbent.offer(problem, beams);
-  ReducedBeams<T> previous = beams;
-  ReducedBeams<T> ascent = beams;
-  ReducedDual<T> tangent;
-  Plane<T> plane;
-  Buffer<Complex<T>> amplitudes;
-  T length = T(0.1);
-  for (int step = 0; step < 150 && std::isfinite(value) && length > T(1e-6); ++step) {
-    if (incumbent.is_optimal() || allowance.is_spent()) return;
-    allowance.spend(1);
-    const bool has_plane = problem.objective != Objective::power;
-    if (has_plane) incumbent.evaluation().write_tangent(tangent, problem, beams);
-    for (Index s = 0; s < problem.block_count(); ++s) {
-      set_multiple(ascent[s].columns, T(-1), beams[s].columns);
-      if (!has_plane) continue;
-      const Span<const Complex<T>> factor = plane.factor(problem, s, tangent);
-      adjoint_multiply(amplitudes, factor, beams[s].columns);
-      multiply(ascent[s].columns, factor, amplitudes);
+class StreamLimit {
+ public:
+  StreamLimit(const Problem<T>& problem, Allowance& allowance, Incumbent<T>& incumbent)
+      : problem_(problem), allowance_(allowance), incumbent_(incumbent), descent_(problem) {}
+
+  /// Where the streams can reach the bound, this nearly always does.
+  void descend_once() {
+    Starts<T> starts(problem_, incumbent_.too_many_streams().beams);
+    Start start = offered(starts.trimmed());
+    if (incumbent_.is_optimal()) return;
+    // Without a probing beam that matters the streams are at a saddle, which no descent leaves.
+    if (!(start.value < (1 + barrier_gap) * incumbent_.too_many_streams().value)) {
+      Start mixed = offered(starts.mixed(1, 0));
+      if (std::isinf(mixed.value)) mixed = offered(starts.mixed(1 / size_range, 0));
+      if (mixed.value < infinity<T>) start = std::move(mixed);
     }
-    const T reach = length * std::sqrt(total_power(problem, beams) / total_power(problem, ascent));
-    ReducedBeams<T> trial = beams;
-    for (Index s = 0; s < problem.block_count(); ++s) {
-      scale(trial[s].columns, T(1.9));
-      add_multiple(trial[s].columns, T(-0.9), previous[s].columns);
-      add_multiple(trial[s].columns, reach, ascent[s].columns);
-    }
-    const T reached = incumbent.offer(problem, trial);
-    previous = beams;
-    if (reached < value) {
-      if (value - reached < incumbent.tolerance() * value / 100) return;
-      beams = trial;
-      value = reached;
-      length = std::min(T(1.2) * length, T(1));
-    } else {
-      length /= 3;
-    }
+    descent_.run(start.beams, start.value, allowance_, incumbent_);
   }
-}
 
-/// The stream that can best take the surplus, or the next best: one that serves nobody, else by its SINR target's cost.
-template <class T>
-Index best_host(const Problem<T>& problem, Index index, const Incumbent<T>& incumbent, Index rank) {
-  const Block<T>& block = problem.blocks[index];
-  if (block.max_streams > block.user_count()) return block.max_streams - 1;
-  std::vector<std::pair<T, Index>> costs;
-  for (Index k = 0; k < block.user_count(); ++k)
-    costs.emplace_back(incumbent.dual_bound() > 0 ? incumbent.dual().blocks[index].sinr(k) / block.min_sinr(k) : 0, k);
-  std::sort(costs.begin(), costs.end());
-  return costs[std::min(rank, block.user_count() - 1)].second;
-}
+  /// Tries to prove that they cannot, and descends from the best of many starts.
+  void search() {
+    Starts<T> starts(problem_, incumbent_.too_many_streams().beams);
+    const bool is_blind = std::isinf(incumbent_.best().value) && problem_.objective == Objective::parameters &&
+                          std::isinf(incumbent_.evaluation().value(problem_, starts.generic()));
+    if (is_blind && incumbent_.best().exists) return incumbent_.note_that_probing_is_needed();
+    const bool is_out_of_reach = optimum_exceeds_streams();
 
-/// Exact when it succeeds.
-template <class T>
-void offer_rank_reduction(const Problem<T>& problem, const Allowance& allowance, Incumbent<T>& incumbent) {
-  if (problem.has_channel_errors()) return;
-  const ReducedBeams<T> all = incumbent.too_many_streams().beams;
-  ReducedDual<T> plane;
-  if (problem.objective != Objective::power) incumbent.evaluation().write_tangent(plane, problem, all);
-  const auto offer = [&](const auto& reduce) {
-    ReducedBeams<T> beams = all;
-    for (Index s = 0; s < problem.block_count(); ++s) {
-      if (all[s].columns.cols() <= problem.blocks[s].max_streams) continue;
-      RankReduction<T> reduction(problem, s, all, plane, allowance);
-      assign(beams[s].columns, reduce(reduction, s));
+    std::vector<Start> best;
+    const bool is_close = incumbent_.best().value < (1 + small_gap) * incumbent_.dual_bound();
+    for (int count = 0; count < screened_starts && !(is_out_of_reach && is_close); ++count) {
+      if (incumbent_.is_optimal() || (allowance_.is_spent() && incumbent_.best().exists)) break;
+      const T size = std::pow(size_range, 2 * starts.draw() - 1);
+      Start start = offered(starts.mixed(size, count % 2 == 0 ? 0 : starts.draw()));
+      const auto place =
+          std::find_if(best.begin(), best.end(), [&](const Start& other) { return start.value < other.value; });
+      best.insert(place, std::move(start));
+      best.resize(std::min(best.size(), descents));
     }
-    incumbent.offer(problem, beams);
-    return incumbent.is_optimal() || (allowance.is_spent() && incumbent.best().exists);
+    for (const Start& start : best) descent_.run(start.beams, start.value, allowance_, incumbent_);
+    // The best descent may have run out of steps.
+    descent_.run(incumbent_.best().beams, incumbent_.best().value, allowance_, incumbent_);
+    if (is_out_of_reach && incumbent_.best().value < infinity<T>) incumbent_.note_that_probing_is_needed();
+  }
+
+ private:
+  /// Probing beams that are worth less than this share of the objective are what a barrier left, or all but.
+  static constexpr T barrier_gap = T(1e-3);
+  /// With a gap below this that cannot close, further starts have too little to gain.
+  static constexpr T small_gap = T(1e-2);
+  /// A start costs only a repair, and its value tells much about where a descent from it ends.
+  static constexpr int screened_starts = 24;
+  static constexpr std::size_t descents = 3;
+  /// The probing beams join with up to this many times more or less than their own amplitude.
+  static constexpr T size_range = 3;
+
+  struct Start {
+    ReducedBeams<T> beams;
+    /// Infinity if they could not be repaired.
+    T value = infinity<T>;
   };
-  // A faint column is usually what the barrier left, but beside a null it is the whole echo.
-  const T faint = T(1e-4);
-  const T rounding = 100 * epsilon<T>;
-  for (Index rank = 0; rank < 3; ++rank) {
-    for (const auto& way : {std::pair(faint, T(1)), std::pair(rounding, T(1)), std::pair(rounding, T(-1))}) {
-      const auto fold = [&](RankReduction<T>& reduction, Index s) {
-        return reduction.fold_into(best_host(problem, s, incumbent, rank), way.first, way.second);
-      };
-      if (offer(fold)) return;
-    }
+
+  Start offered(ReducedBeams<T> beams) {
+    const T value = incumbent_.offer(problem_, beams);
+    return {std::move(beams), std::isnan(value) ? infinity<T> : value};
   }
-  offer([](RankReduction<T>& reduction, Index /*block*/) { return reduction.spread(); });
+
+  bool optimum_exceeds_streams() {
+    if (!incumbent_.solves_relaxation()) return false;
+    const typename Incumbent<T>::Entry& relaxed = incumbent_.too_many_streams();
+    const ReducedDual<T> dual = priced_dual(problem_, incumbent_);
+    return OptimalFace<T>(problem_, dual)
+        .exceeds_streams(relaxed.beams, relaxed.value, relaxed.value - incumbent_.dual_bound(),
+                         incumbent_.evaluation());
+  }
+
+  const Problem<T>& problem_;
+  Allowance& allowance_;
+  Incumbent<T>& incumbent_;
+  Descent<T> descent_;
+};
+
+template <class T>
+void offer_nearest_streams(const Problem<T>& problem, Allowance& allowance, Incumbent<T>& incumbent) {
+  StreamLimit<T>(problem, allowance, incumbent).descend_once();
 }
 
-/// Climbs from the best beams so far, and from other ways to mix the surplus columns into the streams.
+/// For when the nearest streams leave a gap.
 template <class T>
-void offer_local_search(const Problem<T>& problem, Allowance& allowance, Incumbent<T>& incumbent) {
-  const ReducedBeams<T> all = incumbent.too_many_streams().beams;
-  for (int attempt = 0; attempt <= 3 && !(attempt > 0 && allowance.is_spent() && incumbent.best().exists); ++attempt) {
-    ReducedBeams<T> start = all;
-    for (Index s = 0; s < problem.block_count(); ++s) {
-      const Index streams = std::min(problem.blocks[s].max_streams, all[s].columns.cols());
-      start[s].columns.resize(all[s].columns.rows(), streams);
-      ComplexMatrix<T> mixer(all[s].columns.cols() - streams, streams);
-      if (attempt == 0 || mixer.size() == 0) continue;
-      // Phases that step by an irrational number of turns are as good as random ones, and need no seed.
-      for (Index i = 0; i < mixer.size(); ++i) {
-        const auto turns = static_cast<T>((i + attempt) * (i + attempt) * attempt) * std::sqrt(T(2));
-        mixer(i) = std::polar(1 / std::sqrt(static_cast<T>(streams)), 2 * pi<T> * turns);
-      }
-      add_product<Complex<T>>(start[s].columns, 1, columns(all[s].columns, streams, mixer.rows()), mixer,
-                              Adjoint::neither);
-    }
-    // Without the surplus every SINR and cap still holds.
-    if (attempt == 0) incumbent.offer(problem, start);
-    climb(problem, attempt == 0 && incumbent.best().exists ? incumbent.best().beams : start, allowance, incumbent);
-  }
+void offer_searched_streams(const Problem<T>& problem, Allowance& allowance, Incumbent<T>& incumbent) {
+  StreamLimit<T>(problem, allowance, incumbent).search();
 }
 
 }  // namespace crbeam::detail
