@@ -18,7 +18,7 @@ function crbeam_build(varargin)
     return
   end
   eigen = find_eigen(char(parser.Results.eigen));
-  flags = ['-std=c++17 -O2 -fvisibility-inlines-hidden ' char(parser.Results.flags)];
+  flags = ['-std=c++17 -fvisibility-inlines-hidden ' char(parser.Results.flags)];
 
   % Relative names spare the compiler's command line whatever characters the checkout's path has.
   previous = cd(here);
@@ -30,12 +30,12 @@ function crbeam_build(varargin)
   clear('crbeam.core');
   if exist('OCTAVE_VERSION', 'builtin')
     % mkoctfile hands its arguments to a shell, so Eigen's folder goes by the environment.
-    restore_flags = set_variable('CXXFLAGS', flags);
     restore_headers = set_variable('CPLUS_INCLUDE_PATH', eigen);
-    [messages, status] = mkoctfile('--mex', '--strip', '-o', output, options{:}, sources{:});
-    if status ~= 0
-      error('crbeam:buildFailed', 'the compiler failed; mkoctfile comes with the package octave-dev\n%s', messages);
-    end
+    % Only the solvers are worth the compile time of -O2.
+    solvers = '+crbeam/solvers.o';
+    run_mkoctfile(['-O2 ' flags], '-c', '-o', solvers, options{:}, sources{1});
+    remove_solvers = onCleanup(@() unlink(fullfile(here, solvers)));
+    run_mkoctfile(['-O1 ' flags], '--strip', '-o', output, options{:}, solvers, sources{2:end});
   else
     mex('-R2017b', ['CXXFLAGS=$CXXFLAGS ' flags], 'COMPFLAGS=$COMPFLAGS /std:c++17 /bigobj', ...
         ['-I' eigen], options{:}, sources{:}, '-output', output);
@@ -72,6 +72,14 @@ function folder = find_eigen(given)
   end
   error('crbeam:noEigen', ['there is no Eigen/Core in %s; install Eigen 3.4, or unpack it anywhere and run ' ...
                            'crbeam_build(''eigen'', FOLDER)'], strjoin(folders, ' or '));
+end
+
+function run_mkoctfile(flags, varargin)
+  restore_flags = set_variable('CXXFLAGS', flags);
+  [messages, status] = mkoctfile('--mex', varargin{:});
+  if status ~= 0
+    error('crbeam:buildFailed', 'mkoctfile, which comes with the package octave-dev, failed\n%s', messages);
+  end
 end
 
 function restore = set_variable(name, value)

@@ -40,6 +40,10 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|amd64|AMD64)$" AND NOT MSVC AND NOT 
   crbeam_add_module(_avx2 -mavx2 -mfma)
 endif()
 
+if(TARGET nanobind-static)
+  set_target_properties(nanobind-static PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0) # parses its headers once
+endif()
+
 if(MSVC)
   target_compile_options(_baseline PRIVATE /bigobj)
 else()
