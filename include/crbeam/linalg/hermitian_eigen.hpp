@@ -20,7 +20,7 @@ class HermitianEigen {
   explicit HermitianEigen(const ComplexMatrix<T>& hermitian) { compute(hermitian); }
 
   /// The eigenvalues are NaN if the matrix is not finite.
-  void compute(const ComplexMatrix<T>& hermitian) {
+  void compute(View<Complex<T>> hermitian) {
     const Index order = hermitian.rows();
     if (values_.size() != order) spectrum_.emplace(order);
     set_constant(values_, order, not_a_number<T>);

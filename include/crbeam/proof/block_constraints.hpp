@@ -113,6 +113,8 @@ class BlockConstraints {
  private:
   /// A null this far below the power bends too sharply for steps of least Euclidean norm.
   static constexpr T steep_null = T(1e-10);
+  /// A cap does so far sooner: an extended target's objective lives on the little that it lets through.
+  static constexpr T steep_cap = T(1e-3);
   /// Several channels can be equally bad, and steps that aim at the boundary for one at a time never arrive. So they
   /// aim as far inside as they are outside, but no further than this share of the level.
   static constexpr T most_overshoot = T(1e-3);
@@ -131,7 +133,8 @@ class BlockConstraints {
       if (term.atom < block.probe_count() && term.weight > 0) weights[term.atom] += power * term.weight;
     }
     // In this metric, too, a step for one worst channel harms the others least.
-    is_steep_ = largest(weights) * steep_null > 1 || block.radius.size() > 0;
+    is_steep_ = largest(tail(weights, block.probe_count() - block.user_count())) * steep_cap > 1 ||
+                largest(weights) * steep_null > 1 || block.radius.size() > 0;
     if (!is_steep_) return;
     weighted_outer(metric_, probes_of(block), weights.data(), scratch.whitened);
     for (Index i = 0; i < block.dimension(); ++i) metric_(i, i) += 1;

@@ -110,8 +110,11 @@ class Certificate {
     if (!all_finite(priced_)) return infinity<T>;
 
     T rise = 0;
-    // Rounding can swallow a rise, so the least one doubles at every try.
-    T least = epsilon<T> * std::max({dual.prices(0), largest(row_prices_), largest(row_losses_)});
+    // Rounding can swallow a rise, so the least one doubles at every try. It starts from the smallest row, for the
+    // rounding of a deep cap's row would cost more than the tolerance.
+    T least = infinity<T>;
+    for (Index i = 0; i < block.dimension(); ++i) least = std::min(least, std::max(row_prices_[i], row_losses_[i]));
+    least = epsilon<T> * std::max(dual.prices(0), least);
     for (int attempt = 0; attempt < max_tries && std::isfinite(rise); ++attempt, least *= 2) {
       const T missing = shortfall(block, own, slope, rise, least);
       if (missing == 0) return rise;

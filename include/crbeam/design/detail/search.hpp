@@ -200,7 +200,7 @@ class Search {
   ClosedForms<T> closed_forms_;
   PointNewton<T> point_newton_;
   DualNewton<T> dual_newton_;
-  ResponseNewton<T> response_newton_;
+  extended::ResponseNewton<T> response_newton_;
   RobustMethod<T> robust_;
 };
 

@@ -1,185 +1,172 @@
-// An iterate of the extended-target method, and the Newton direction from it.
+// One Newton step of the extended-target method: its direction, how far it may go, and the move.
 #pragma once
 
-#include <crbeam/linalg/cholesky.hpp>
-#include <crbeam/linalg/hermitian_eigen.hpp>
-#include <crbeam/linalg/linear_algebra.hpp>
-#include <crbeam/linalg/packed_hermitian.hpp>
+#include <crbeam/linalg/buffer.hpp>
+#include <crbeam/methods/extended/response_point.hpp>
 #include <crbeam/methods/extended/response_system.hpp>
-#include <crbeam/problem/problem.hpp>
 
+#include <algorithm>
 #include <cmath>
 
-namespace crbeam::detail {
-
-/// The unknowns of ResponseNewton, or a change of them.
-template <class T>
-struct ResponseUnknowns {
-  ComplexMatrix<T> slack;       ///< S
-  ComplexMatrix<T> covariance;  ///< R
-  ComplexMatrix<T> probing;     ///< X
-  /// Of the power (mu), then of each side constraint; and the room that each of them has left.
-  Vector<T> prices, rooms;
-
-  [[nodiscard]] T gap() const { return real_dot(slack, probing) + dot(prices, rooms); }
-};
-
-/// The unknowns, with what follows from them.
-template <class T>
-struct ResponseIterate : ResponseUnknowns<T> {
-  Cholesky<T> slack_factor;
-  Vector<T> lambda;
-  /// The users' beams: along S^-1 g_k, with the power that meets the SINR under R.
-  ComplexMatrix<T> beams;
-};
-
-/// The price of power outside the subspace.
-template <class T>
-T outside_price(const Block<T>& block, const Vector<T>& prices) {
-  T price = 0;
-  for (const Term<T>& term : block.terms)
-    price += term.atom == block.probe_count() ? term.weight * prices(term.limit) : 0;
-  return price;
-}
-
-/// matrix = by * matrix * by^H
-template <class T>
-void transform(ComplexMatrix<T>& matrix, const ComplexMatrix<T>& by, ComplexMatrix<T>& scratch) {
-  multiply(scratch, by, matrix);
-  multiply_adjoint(matrix, scratch, by);
-}
+namespace crbeam::detail::extended {
 
 template <class T>
 class ResponseStep {
  public:
-  ResponseUnknowns<T> change;
-  /// The squared length of the change, in units of the objective.
-  T decrement = 0;
+  using At = typename ResponseSystem<T>::At;
 
-  /// `spectrum` is that of R. Returns whether the direction is finite.
-  bool find(const Problem<T>& problem, const ResponseIterate<T>& at, const HermitianEigen<T>& spectrum, T barrier) {
-    choose_frame(at);
-    fill_system(problem, at, spectrum);
-    solve(problem, at, spectrum, barrier);
-    leave_frame(at, barrier);
+  /// The lengths that keep the primal unknowns (R, the f_k, the rooms) and the dual ones (S, the prices) inside.
+  T primal_reach = 0, dual_reach = 0;
+  /// The squared length of the whole primal step, in units of the objective.
+  T stride = 0;
 
-    // The part of the step that only reconciles R with M counts too.
-    adjoint_multiply(scratch_, spectrum.vectors(), change.covariance);
-    multiply(framed_, scratch_, spectrum.vectors());
-    decrement = std::abs(dot(right_side_, step_));
-    const Vector<T>& powers = spectrum.values();
-    for (Index j = 0; j < powers.size(); ++j) {
-      for (Index i = 0; i < powers.size(); ++i) decrement += abs2(framed_(i, j)) / (powers(i) * powers(i) * powers(j));
+  /// Aims at `barrier` times each constraint's weight, which add up to `next_gap`. `relative_gap` is the present one
+  /// over the objective. Returns false if there is no step worth taking.
+  bool find(const At& at, T barrier, T next_gap, T relative_gap) {
+    if (!system_.prepare(at)) return false;
+    system_.solve(at, barrier, next_gap / sum(at.iterate.prices));
+    find_room_changes(at, barrier);
+    stride = measure_stride(at);
+    if (!std::isfinite(stride)) return false;
+    dual_reach = dual_length(at, relative_gap);
+    primal_reach = primal_length(at);
+    return std::min(primal_reach, dual_reach) > least_length;
+  }
+
+  /// The squared change of one f_k.
+  [[nodiscard]] T turn(Index block, Index user) const {
+    return squared_norm(column(system_.block(block).aim_changes, user));
+  }
+
+  bool advance(const At& at, T primal, T dual) {
+    for_each_room(at, [&](T& room, T change) { room += primal * change; });
+    add_multiple(at.iterate.prices, dual, View<T>(system_.price_changes(), at.problem.limit_count()));
+    for (Index s = 0; s < at.problem.block_count(); ++s) {
+      ResponsePoint<T>& point = at.iterate.blocks[s];
+      const BlockSystem<T>& step = system_.block(s);
+      add_multiple(point.aims, primal, step.aim_changes);
+      set_identity(at.scratch.second, point.rank(), point.rank());
+      add_multiple(at.scratch.second, dual, system_.step(s).slack);
+      if (!factor_whole(at.scratch.second)) return false;
+      point.multiply_slack(at.scratch.second, at.scratch);
+
+      point.outside_power += primal * step.outside_change;
+      set_multiple(at.scratch.second.resize(point.order(), point.order()), primal, step.covariance_change);
+      for (Index i = 0; i < point.order(); ++i) at.scratch.second(i, i) += point.powers[i];
+      point.set_covariance(at.scratch.second, at.scratch);
     }
-    return std::isfinite(decrement);
+    at.iterate.refresh(at.problem, at.scratch);
+    return true;
   }
 
  private:
-  /// The frame F has F^H F = S, and makes the users' covariance plus X / 2 diagonal. R and X map to F R F^H; S and M
-  /// map by the coframe F^-H.
-  void choose_frame(const ResponseIterate<T>& at) {
-    multiply_adjoint(framed_, at.beams, at.beams);
-    add_multiple(framed_, T(0.5), at.probing);
-    transform(framed_, at.slack_factor.upper(), scratch_);
-    eigen_.compute(framed_);
-    adjoint_multiply(frame_, eigen_.vectors(), at.slack_factor.upper());
-    adjoint_multiply(coframe_, eigen_.vectors(), at.slack_factor.inverse());
+  /// After a shorter step the iterate is stuck against an edge.
+  static constexpr T least_length = T(1e-6);
+  /// The shares of the way to zero that a step may go. Rooms enter linearly, and may go nearly all the way.
+  static constexpr T room_share = T(0.999);
+  /// R enters as R^-2, whose tangent is poor further down.
+  static constexpr T power_share = T(0.7);
+  /// The multipliers bend with S, so they get bold only as the gap closes.
+  static constexpr T first_dual_share = T(0.9), last_dual_share = T(0.99);
+  /// A trial may use this much of what is left, so that the diagonal's length usually passes at once.
+  static constexpr T trial_leeway = T(1) / 3;
+  /// A trial costs a Cholesky factor, far less than a step, so the cuts are fine.
+  static constexpr T backtracking = T(0.8);
+
+  /// The limits', then each block's users'.
+  void find_room_changes(const At& at, T barrier) {
+    Index count = at.problem.limit_count();
+    for (const Block<T>& block : at.problem.blocks) count += block.user_count();
+    T* change = room_changes_.resize(count).data();
+    const auto add = [&](T room, T price, T rise, T weight) {
+      *change++ = barrier * weight / price - room * (1 + rise);
+    };
+    for (Index j = 0; j < at.problem.limit_count(); ++j) {
+      add(at.iterate.rooms[j], at.iterate.prices[j], system_.price_changes()[j] / at.iterate.prices[j],
+          at.iterate.limit_weight(j));
+    }
+    for (Index s = 0; s < at.problem.block_count(); ++s) {
+      const ResponsePoint<T>& point = at.iterate.blocks[s];
+      for (Index k = 0; k < point.rooms.size(); ++k) {
+        add(point.rooms[k], point.multiplier(at.problem.blocks[s], k), system_.block(s).rises[k],
+            at.iterate.user_weight(s, k));
+      }
+    }
   }
 
-  void fill_system(const Problem<T>& problem, const ResponseIterate<T>& at, const HermitianEigen<T>& spectrum) {
-    const Block<T>& block = problem.blocks[0];
-    const Index n = block.dimension();
-    const Index users = block.user_count();
-    multiply(probes_, coframe_, block.probes);
-    system_.atoms.resize(n * n, users + at.prices.size());
-    system_.signal_weights.resize(users);
-    system_.shares.resize(users);
-    for (Index k = 0; k < users; ++k) {
-      const T level = 1 / squared_norm(column(probes_, k));
-      pack_outer(column(probes_, k), level, &system_.atoms(0, k));
-      system_.signal_weights(k) = block.signal_weight(k);
-      system_.shares(k) = level * abs2(dot(column(block.probes, k), column(at.beams, k)));
+  template <class Visit>
+  void for_each_room(const At& at, const Visit& visit) {
+    const T* change = room_changes_.data();
+    for (T& room : entries(at.iterate.rooms)) visit(room, *change++);
+    for (ResponsePoint<T>& point : at.iterate.blocks) {
+      for (T& room : entries(point.rooms)) visit(room, *change++);
     }
-    fill(columns(system_.atoms, users, at.prices.size()), 0);
-    set_constant(system_.outside_weights, at.prices.size(), 0);
-    const T price = outside_price(block, at.prices);
-    predicted_.resize(n * n);
-    for (const Term<T>& term : block.terms) {
-      const Index cell = term.atom - block.probe_count();
-      const Span<Complex<T>> factor =
-          cell < 0 ? column(probes_, term.atom)
-                   : columns(coframe_, block.cell_starts[cell], block.cell_starts[cell + 1] - block.cell_starts[cell]);
-      multiply_adjoint(scratch_, factor, factor);
-      pack(scratch_, predicted_.data());
-      add_multiple(column(system_.atoms, users + term.limit), term.weight, predicted_);
-      if (cell == 0) system_.outside_weights(term.limit) += term.weight;
-    }
-    system_.outside_stiffness = static_cast<T>(block.outside) / (2 * price * std::sqrt(price));
-    system_.stiffness.resize(at.prices.size());
-    for (Index j = 0; j < at.prices.size(); ++j) system_.stiffness(j) = at.rooms(j) / at.prices(j);
-    multiply(system_.eigenvectors, frame_, spectrum.vectors());
-    system_.factor(spectrum.values(), eigen_.values());
   }
 
-  /// Linearising M = R^-2 at the present R predicts a change of R / 2 less the fall that the next M causes.
-  void solve(const Problem<T>& problem, const ResponseIterate<T>& at, const HermitianEigen<T>& spectrum, T barrier) {
-    const Block<T>& block = problem.blocks[0];
-    const Index n = block.dimension();
-    const Index prices = at.prices.size();
-    assign(framed_, at.covariance);
-    transform(framed_, frame_, scratch_);
-    predicted_.resize(n * n);
-    pack(framed_, predicted_.data());
-    scale(predicted_, T(1.5));
-    // M is homogeneous in S and the prices, so it is the lift of their own values.
-    set_constant(right_side_, n * n + prices, 0);
-    for (Index i = 0; i < n; ++i) right_side_(i + n * i) = 1;
-    copy_into(tail(right_side_, prices), at.prices);
-    add_multiple(predicted_, T(-1), system_.fall(right_side_));
+  /// Shortens `length` so that 1 + length * change stays above 1 - share.
+  static T shorten(T length, T change, T share) { return length * change < -share ? -share / change : length; }
 
-    assign(per_user_, at.lambda);
-    scale_each(per_user_, block.noise);
-    const T outside = static_cast<T>(block.outside) / std::sqrt(outside_price(block, at.prices));
-    system_.lower(predicted_, per_user_, right_side_);
-    for (Index i = 0; i < n; ++i) right_side_(i + n * i) += barrier;
-    for (Index j = 0; j < prices; ++j) {
-      const T limit = problem.limits[j].bound - system_.outside_weights(j) * outside;
-      right_side_(n * n + j) += barrier / at.prices(j) - limit;
+  /// The same for a matrix: exactly on its diagonal, and by trial elsewhere.
+  static T shorten(T length, View<Complex<T>> change, T share, ResponseScratch<T>& scratch) {
+    for (Index i = 0; i < change.rows(); ++i) length = shorten(length, change(i, i).real(), share);
+    const T trial_share = share + trial_leeway * (1 - share);
+    for (const T size = norm(change); length * size > trial_share && length > least_length; length *= backtracking) {
+      set_identity(scratch.first, change.rows(), change.rows(), trial_share);
+      add_multiple(scratch.first, length, change);
+      if (factor_in_place<Complex<T>>(scratch.first)) break;
     }
-    // The strongest beam weighs least in the objective, and must still come out right.
-    system_.solve(right_side_, T(0.1) / spectrum.values()(n - 1), step_);
-    add_multiple(predicted_, T(-1), system_.fall(step_));
+    return length;
   }
 
-  void leave_frame(const ResponseIterate<T>& at, T barrier) {
-    const Index n = frame_.rows();
-    assign(change.prices, tail(step_, at.prices.size()));
-    change.rooms.resize(at.rooms.size());
-    for (Index j = 0; j < at.rooms.size(); ++j) {
-      change.rooms(j) = (barrier - at.rooms(j) * change.prices(j)) / at.prices(j) - at.rooms(j);
+  T dual_length(const At& at, T relative_gap) {
+    const T share = std::clamp(1 - std::sqrt(relative_gap), first_dual_share, last_dual_share);
+    T length = 1;
+    for (Index j = 0; j < at.problem.limit_count(); ++j)
+      length = shorten(length, system_.price_changes()[j] / at.iterate.prices[j], share);
+    for (Index s = 0; s < at.problem.block_count(); ++s) {
+      for (const T rise : entries(system_.block(s).rises)) length = shorten(length, rise, share);
+      length = shorten(length, system_.step(s).slack, share, at.scratch);
     }
-    unpack(predicted_.data(), n, change.covariance);
-    add_multiple(change.covariance, T(-1), framed_);
-    set_adjoint(back_, coframe_);
-    transform(change.covariance, back_, scratch_);
+    return length;
+  }
 
-    // The next X is barrier S^-1 - S^-1 dS X, made Hermitian.
-    unpack(step_.data(), n, change.slack);
-    multiply(scratch_, frame_, at.probing);
-    multiply(framed_, change.slack, scratch_);
-    scale(framed_, T(-1));
-    add_multiple(framed_, barrier, coframe_);
-    multiply(change.probing, back_, framed_);
-    make_hermitian(change.probing);
-    add_multiple(change.probing, T(-1), at.probing);
-    set_adjoint(back_, frame_);
-    transform(change.slack, back_, scratch_);
+  T primal_length(const At& at) {
+    T length = 1;
+    for_each_room(at, [&](T room, T change) { length = shorten(length, change / room, room_share); });
+    for (Index s = 0; s < at.problem.block_count(); ++s) {
+      const ResponsePoint<T>& point = at.iterate.blocks[s];
+      const BlockSystem<T>& step = system_.block(s);
+      if (point.outside_power > 0) length = shorten(length, step.outside_change / point.outside_power, power_share);
+      assign(at.scratch.per_atom, point.powers);
+      for (T& power : entries(at.scratch.per_atom)) power = 1 / std::sqrt(power);
+      assign(at.scratch.second, step.covariance_change);
+      for (Index j = 0; j < point.order(); ++j) {
+        for (Index i = 0; i < point.order(); ++i)
+          at.scratch.second(i, j) *= at.scratch.per_atom[i] * at.scratch.per_atom[j];
+      }
+      length = shorten(length, at.scratch.second, power_share, at.scratch);
+    }
+    return length;
+  }
+
+  /// The squared length of the whole primal step, in units of the objective.
+  [[nodiscard]] T measure_stride(const At& at) const {
+    T stride = 0;
+    for (Index s = 0; s < at.problem.block_count(); ++s) {
+      const BlockSystem<T>& step = system_.block(s);
+      for (Index i = 0; i < step.softness().size(); ++i)
+        stride += abs2(step.covariance_change[i]) / step.softness()[i] / 2;
+      for (Index k = 0; k < step.rises.size(); ++k)
+        stride += 2 * step.share(k) * squared_norm(column(step.aim_changes, k));
+      if (at.problem.blocks[s].outside == 0) continue;
+      stride += static_cast<T>(at.problem.blocks[s].outside) * step.outside_change * step.outside_change /
+                at.iterate.blocks[s].outside_softness() / 2;
+    }
+    return stride;
   }
 
   ResponseSystem<T> system_;
-  HermitianEigen<T> eigen_;
-  ComplexMatrix<T> frame_, coframe_, back_, framed_, probes_, scratch_;
-  Vector<T> right_side_, step_, predicted_, per_user_;
+  Buffer<T> room_changes_;
 };
 
-}  // namespace crbeam::detail
+}  // namespace crbeam::detail::extended

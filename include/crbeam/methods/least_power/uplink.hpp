@@ -39,11 +39,15 @@ class Uplink {
   /// The same, or where no power is enough, some that are proven to lie below the fixed point.
   [[nodiscard]] const Vector<T>& proven_multipliers() const { return std::isfinite(power_) ? uplink_ : too_small_; }
 
-  /// What the users need in addition, for each unit of probing power on every direction.
-  T cost_of_probing() {
-    set_constant(update_, lengths_.size(), 1);
-    control_.solve_downlink(update_);
-    return dot(update_, lengths_);
+  /// The beams' directions v_k, scaled to g_k^H v_k = 1; their squared norms; and g_i^H v_k.
+  [[nodiscard]] const ComplexMatrix<T>& directions() const { return directions_; }
+  [[nodiscard]] const Vector<T>& lengths() const { return lengths_; }
+  [[nodiscard]] const ComplexMatrix<T>& amplitudes() const { return amplitudes_; }
+
+  /// The signal powers with which those directions just meet every SINR.
+  void write_least_signals(Span<T> signals, const Block<T>& block) const {
+    copy_into(signals, block.noise);
+    control_.solve_downlink(signals);
   }
 
   /// Writes the beams that meet every SINR exactly beside that much probing power on every direction.
@@ -103,7 +107,7 @@ class Uplink {
 
   bool find_directions(const Block<T>& block) {
     // Beyond this, the channels differ from ones that can never be served only by their rounding.
-    const T hopeless = (1 + sum(block.min_sinr)) / (1e8 * epsilon<T> * epsilon<T>);
+    const T hopeless = (1 + sum(block.min_sinr)) / (channel_rounding * channel_rounding);
     for (int step = 0; step < max_steps && aim(block); ++step) {
       if (control_.compute(amplitudes_, block.min_sinr)) return true;
       // One step of the plain iteration tells how far each user is from its target.
@@ -114,11 +118,11 @@ class Uplink {
         update_(k) *= block.min_sinr(k) / uplink_(k);
         least = std::min(least, update_(k));
       }
-      if (least >= 1 - 1000 * epsilon<T>) {
+      if (least >= 1 - rounding) {
         copy_into(too_small_, uplink_);
         if (sum(uplink_) > hopeless) break;
         scale_each(uplink_, update_);
-        scale(uplink_, T(100));
+        scale(uplink_, growth);
       } else {
         balance(block, least, largest(update_));
       }
@@ -132,7 +136,7 @@ class Uplink {
     const T total = sum(uplink_);
     low = std::max(low, T(1));
     high = 2 * high;
-    for (int halving = 0; halving < 200 && high > low * (1 + 4 * epsilon<T>); ++halving) {
+    for (int halving = 0; halving < max_steps && high > low * (1 + 4 * epsilon<T>); ++halving) {
       const T level = std::sqrt(low * high);
       assign(signals_, lengths_);
       const bool reachable = control_.compute(amplitudes_, block.min_sinr, level);
@@ -140,7 +144,7 @@ class Uplink {
       if (reachable && sum(signals_) <= total) {
         high = level;
         copy_into(uplink_, signals_);
-        if (sum(signals_) > T(0.9) * total) return;
+        if (sum(signals_) > balanced_share * total) return;
       } else {
         low = level;
       }
@@ -165,12 +169,25 @@ class Uplink {
       const T previous = power;
       copy_into(uplink_, update_);
       power = dot(block.noise, uplink_);
-      const bool is_start = share > 0 && change < std::min(10 * (1 - power / share), T(0.5));
-      if (is_start || change < 1000 * epsilon<T> || (change < T(1e-3) && power >= previous)) return power;
+      const bool is_start = share > 0 && change < std::min(change_per_spare * (1 - power / share), rough_change);
+      if (is_start || change < rounding || (change < settled_change && power >= previous)) return power;
       if (!aim(block) || !control_.compute(amplitudes_, block.min_sinr)) break;
     }
     return not_a_number<T>;
   }
+
+  /// Unit channels closer than this differ only by their rounding.
+  static constexpr T channel_rounding = 10000 * epsilon<T>;
+  /// Of an uplink power, relatively.
+  static constexpr T rounding = 1000 * epsilon<T>;
+  /// A total that is proven too small grows by this, which reaches any in a dozen steps.
+  static constexpr T growth = 100;
+  /// The directions are aimed again anyway, so this much of the total is close enough.
+  static constexpr T balanced_share = T(0.9);
+  /// A step leaves about the square of its change, which must be small against the spare power.
+  static constexpr T change_per_spare = 10, rough_change = T(0.5);
+  /// Below this change, a power that no longer falls has reached its rounding.
+  static constexpr T settled_change = T(1e-3);
 
   static constexpr int max_steps = 200;
 

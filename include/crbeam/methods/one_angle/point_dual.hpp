@@ -10,7 +10,8 @@
 
 namespace crbeam::detail {
 
-/// Minimise mu - sum_k noise_k lambda_k over x = (lambda, mu, Re beta, Im beta), where with f = d + beta a and
+/// (A1) and (A2) of docs/methods/one-angle.md. Minimise mu - sum_k noise_k lambda_k over x = (lambda, mu, Re beta, Im
+/// beta), where with f = d + beta a and
 ///   B = mu I + sum_k lambda_k g_k g_k^H - rx_gain a a^H - tx_gain f f^H
 /// each user's level 1 / (g_k^H B^-1 g_k) equals c_k lambda_k, and the margin ([a f]^H B^-1 [a f])^-1 is positive
 /// semidefinite. Both are concave in x. Their multipliers are the users' signal powers p_k and the probing covariance X
@@ -68,8 +69,8 @@ class PointDual {
     }
   }
 
-  /// Writes the Hessian of the Lagrangian, with the margin's complementarity to X linearised into it, into the upper
-  /// triangle of a matrix's leading corner.
+  /// (A4). Writes the Hessian of the Lagrangian, with the margin's complementarity to X linearised into it, into the
+  /// upper triangle of a matrix's leading corner.
   void write_hessian(Span<T> hessian, T tx_gain, const Vector<T>& signals, const Hermitian2<T>& probing) {
     // Each constraint's curvature is that of B^-1, less a term along its own gradient.
     weights_.resize(users_);
@@ -88,7 +89,7 @@ class PointDual {
   [[nodiscard]] Index a() const { return users_; }
   [[nodiscard]] Index f() const { return users_ + 1; }
 
-  /// Each slope is v^H dB v, where dB is g g^H for lambda, I for mu, and -tx_gain (z a f^H + conj(z) f a^H) for a
+  /// (A3). Each slope is v^H dB v, where dB is g g^H for lambda, I for mu, and -tx_gain (z a f^H + conj(z) f a^H) for a
   /// change z of beta.
   void differentiate(T tx_gain) {
     level_slopes_.resize(users_, users_ + 3);

@@ -1,4 +1,5 @@
-// The tuned path for one angle: a primal-dual Newton method on the dual in K + 3 unknowns.
+// The tuned path for one angle: a primal-dual Newton method on the dual in K + 3 unknowns. The equations are those
+// of docs/methods/one-angle.md.
 #pragma once
 
 #include <crbeam/linalg/linear_algebra.hpp>
@@ -25,14 +26,14 @@ class PointNewton {
   /// inside the users' constraints.
   bool start(const Problem<T>& problem, const LeastPower<T>& least_power) {
     const Index users = problem.blocks[0].user_count();
-    const T price = T(0.05) + 1 / std::sqrt(std::max(1 - least_power.power(), epsilon<T>));
+    const T price = start_margin + 1 / std::sqrt(std::max(1 - least_power.power(), epsilon<T>));
     set_constant(x_, users + 3, 0);
-    set_multiple(x_, T(0.4) * price, least_power.block(0).multipliers());
+    set_multiple(x_, start_share * price, least_power.block(0).multipliers());
     x_(users) = price;
     if (!dual_.evaluate(problem, x_)) return false;
 
     // Powers that meet the SINRs beside some probing, scaled to the budget.
-    const T probing_power = T(0.1);
+    const T probing_power = start_probing;
     const Span<const T> lengths = dual_.level_slopes(users);
     probing_ = dual_.inverse_margin() * (probing_power / dual_.inverse_margin().dot(dual_.margin_slope(users)));
     assign(signals_, problem.blocks[0].noise);
@@ -64,7 +65,7 @@ class PointNewton {
   /// Whether an offer stands a good chance.
   [[nodiscard]] bool is_ripe(T tolerance) const {
     // Dropping a faint probing beam costs less than its share of the gap.
-    const T barrier_loss = gap_ * std::min(T(1), 1000 * (probing_.aa + probing_.ff));
+    const T barrier_loss = gap_ * std::min(T(1), (probing_.aa + probing_.ff) / faint_probing);
     return std::max(barrier_loss + price_rise_ * (is_regular() ? drift_ : 1), primal_error_ * primal_error_) <
            tolerance * value_ / 2;
   }
@@ -79,29 +80,29 @@ class PointNewton {
     if (!all_finite(step_)) return false;
 
     const T reach = probing_.reach(probing_step_);
-    const T length = std::min(T(1), reach * (reach < T(0.9) ? T(0.9) : T(0.995)));
+    const T length = std::min(T(1), reach * (reach < careful_share ? careful_share : bold_share));
     probing_ = probing_ + probing_step_ * length;
     const Span<T> signal_steps = tail(step_, signals_.size());
     for (Index k = 0; k < signals_.size(); ++k)
-      signals_(k) += std::max(length * signal_steps[k], T(-0.9) * signals_(k));
+      signals_(k) += std::max(length * signal_steps[k], -careful_share * signals_(k));
     if (!advance_dual(problem)) return false;
     measure(problem);
-    return gap_ > 0 && primal_error_ < 1e3 * x_(problem.blocks[0].user_count());
+    return gap_ > 0 && primal_error_ < divergence * x_(problem.blocks[0].user_count());
   }
 
   void offer(const Problem<T>& problem, Incumbent<T>& incumbent) {
     const Index users = problem.blocks[0].user_count();
     assign(trial_, x_);
-    T rise = T(1.02) * price_rise_;
-    if (is_regular() && drift_ < T(0.1)) {
+    T rise = overshoot * price_rise_;
+    if (is_regular() && drift_ < small_drift) {
       // The beams err only to second order but the bound to first, so the dual alone takes one more, cheap step.
       find_direction(0);
       add_multiple(trial_, T(1), head(step_, users + 3));
-      rise = std::min(rise, incumbent.tolerance() * std::abs(value_) / 20);
+      rise = std::min(rise, incumbent.tolerance() * std::abs(value_) * spent_share);
     }
     point_.clear_multipliers(problem);
     copy_into(point_.blocks[0].sinr, head(trial_, users));
-    point_.prices(0) = trial_(users) + rise + incumbent.tolerance() * std::abs(value_) / 1000;
+    point_.prices(0) = trial_(users) + rise + incumbent.tolerance() * std::abs(value_) * rounding_share;
     set_angle_plane(point_, problem, Complex<T>(trial_(users + 1), trial_(users + 2)));
     incumbent.offer(problem, point_);
 
@@ -114,8 +115,36 @@ class PointNewton {
   }
 
  private:
+  /// A price of one leaves B singular where the users need nothing.
+  static constexpr T start_margin = T(0.05);
+  /// Of the least power's multipliers: well inside the users' constraints.
+  static constexpr T start_share = T(0.4);
+  /// In budgets. Enough to start off the edge, and little enough to shed in a step.
+  static constexpr T start_probing = T(0.1);
+  /// Probing below this is dropped from an offer; below the second, relative to the value, B counts as regular.
+  static constexpr T faint_probing = T(1e-3), vanished_probing = T(1e-4);
+  /// The shares of the way to zero that a primal step may go. It is bold where it is nearly whole anyway.
+  static constexpr T careful_share = T(0.9), bold_share = T(0.995);
+  /// Residuals this many times the price of power do not come back.
+  static constexpr T divergence = 1000;
+  /// The rise that mu needs is estimated to first order, so a little more spares the certificate a try.
+  static constexpr T overshoot = T(1.02);
+  /// Within this the old factors still gain a digit.
+  static constexpr T small_drift = T(0.1);
+  /// The shares of the tolerance that the barrier or a rise may spend, and that is kept against rounding.
+  static constexpr T spent_share = T(0.05), rounding_share = T(1e-3);
+  /// A step takes a small residual e to about this times e^2, and the barrier may run this far ahead of that.
+  static constexpr T squaring = 3, barrier_lead = 300;
+  /// The shares of the way to zero that a dual step may go; less than a primal one, since the constraints bend.
+  static constexpr T margin_share = T(0.8), multiplier_share = T(0.75);
+  /// The true margin must keep this share, a quarter of what its tangent keeps.
+  static constexpr T kept_margin = T(0.05);
+  /// A trial costs half a step, so the cuts are coarse. They end below a length of 1e-4.
+  static constexpr T backtracking = T(0.6);
+  static constexpr int max_cuts = 20;
+
   /// Whether the probing covariance has all but vanished.
-  [[nodiscard]] bool is_regular() const { return probing_.aa + probing_.ff < T(1e-4) * value_; }
+  [[nodiscard]] bool is_regular() const { return probing_.aa + probing_.ff < vanished_probing * value_; }
 
   /// Mehrotra's rule: the barrier falls as far as a step without it would close the gap.
   T choose_barrier(T tolerance) {
@@ -128,8 +157,8 @@ class PointNewton {
     }
     // The barrier must not fall faster than the residuals, but once they are small a step squares them.
     const T error = primal_error_ + dual_error_;
-    const T unsettled = std::min(gap_, error * std::min(T(1), 3 * error) / 300);
-    return std::max({shrink * shrink * gap_, unsettled, tolerance * std::abs(value_) / 20}) / 2;
+    const T unsettled = std::min(gap_, error * std::min(T(1), squaring * error) / barrier_lead);
+    return std::max({shrink * shrink * gap_, unsettled, tolerance * std::abs(value_) * spent_share}) / 2;
   }
 
   void measure(const Problem<T>& problem) {
@@ -156,7 +185,7 @@ class PointNewton {
     }
   }
 
-  /// The Newton system in (x, p).
+  /// The Newton system (A5) in (x, p).
   void factor(const Problem<T>& problem) {
     const Index users = problem.blocks[0].user_count();
     const Index unknowns = users + 3;
@@ -173,7 +202,7 @@ class PointNewton {
     lu_.factor();
   }
 
-  /// The step towards margin * X = barrier * I.
+  /// The step towards margin * X = barrier * I, and (A6).
   void find_direction(T barrier) {
     const Index unknowns = x_.size();
     const Hermitian2<T> centre = dual_.inverse_margin() * barrier;
@@ -191,17 +220,17 @@ class PointNewton {
   bool advance_dual(const Problem<T>& problem) {
     const Index users = problem.blocks[0].user_count();
     const Hermitian2<T> before = dual_.inverse_margin();
-    T length = std::min(T(1), T(0.8) * dual_.margin().reach(margin_step_));
+    T length = std::min(T(1), margin_share * dual_.margin().reach(margin_step_));
     for (Index j = 0; j <= users; ++j) {
-      if (step_(j) < 0) length = std::min(length, T(-0.75) * x_(j) / step_(j));
+      if (step_(j) < 0) length = std::min(length, -multiplier_share * x_(j) / step_(j));
     }
-    for (int cut = 0; cut < 20; ++cut, length *= T(0.6)) {
+    for (int cut = 0; cut < max_cuts; ++cut, length *= backtracking) {
       assign(trial_, x_);
       add_multiple(trial_, length, head(step_, users + 3));
       if (!dual_.evaluate(problem, trial_)) continue;
       // Moving beta moves f, and with it the coordinates of X and of the margin.
       const Complex<T> shift = length * Complex<T>(step_(users + 1), step_(users + 2));
-      if (before.sheared(shift).reach(dual_.inverse_margin() * T(-0.05)) < 1) continue;
+      if (before.sheared(shift).reach(dual_.inverse_margin() * -kept_margin) < 1) continue;
       probing_ = probing_.sheared(shift);
       for (Index j = 0; j < users + 3; ++j)
         drift_ = std::max(drift_, std::abs(trial_(j) - x_(j)) / (j <= users ? x_(j) : 1));
