@@ -1,5 +1,5 @@
 # Turns a page's cpp blocks into sources. A block with a main becomes STEM.programN.cpp. The others follow one another
-# in the body of one function in STEM.cpp, below their #include lines. Diagnostics point at the page's own lines.
+# in the main of STEM.cpp, below their #include lines. Diagnostics point at the page's own lines.
 
 /^ *```(cpp|c\+\+) *$/ {
   inside = 1
@@ -30,5 +30,5 @@ END {
     print FILENAME ": a cpp block is never closed" > "/dev/stderr"
     exit 1
   }
-  if (page_body != "") printf "%s\nvoid page() {\n%s}\n", page_includes, page_body > (stem ".cpp")
+  if (page_body != "") printf "%s\nint main() {\n%s}\n", page_includes, page_body > (stem ".cpp")
 }
