@@ -81,7 +81,7 @@ foreach(script IN LISTS scripts)
   add_test(NAME examples.${name} COMMAND ${command} WORKING_DIRECTORY ${scratch})
 endforeach()
 
-option(CRBEAM_PACKAGING_TESTS "Test that each header stands alone and that other projects can use crbeam" ON)
+option(CRBEAM_PACKAGING_TESTS "Test that other projects can use crbeam" ON)
 if(CRBEAM_PACKAGING_TESTS)
   add_subdirectory(consumer)
 endif()

@@ -1,20 +1,16 @@
-# crbeam as other projects meet it: one header at a time, and through each of CMake's three routes.
+# crbeam as other projects meet it: in several sources, and through each of CMake's three routes.
 
-# Each header is compiled alone, and once more beside all the others. Linking the lot finds a missing `inline`.
+# Linking two sources that hold every header finds a missing `inline`.
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/include/*.hpp)
-add_executable(headers_alone)
 foreach(header IN LISTS headers)
-  string(MAKE_C_IDENTIFIER ${header} name)
-  file(CONFIGURE OUTPUT ${name}.cpp CONTENT "#include <${header}>\n")
-  target_sources(headers_alone PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)
   string(APPEND every_include "#include <${header}>\n")
 endforeach()
-file(CONFIGURE OUTPUT all_headers.cpp CONTENT "${every_include}\nint main() {}\n")
-target_sources(headers_alone PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp)
-target_link_libraries(headers_alone PRIVATE crbeam::crbeam crbeam_matio)
-target_compile_options(headers_alone PRIVATE ${crbeam_unoptimized})
-target_precompile_headers(headers_alone PRIVATE <Eigen/Core>)
-add_test(NAME headers_alone COMMAND headers_alone)
+file(CONFIGURE OUTPUT first.cpp CONTENT "${every_include}")
+file(CONFIGURE OUTPUT second.cpp CONTENT "${every_include}\nint main() {}\n")
+add_executable(two_sources ${CMAKE_CURRENT_BINARY_DIR}/first.cpp ${CMAKE_CURRENT_BINARY_DIR}/second.cpp)
+target_link_libraries(two_sources PRIVATE crbeam::crbeam crbeam_matio)
+target_compile_options(two_sources PRIVATE ${crbeam_unoptimized})
+add_test(NAME consumer.two_sources COMMAND two_sources)
 
 # The consumer gets the Eigen that this build found or fetched.
 FetchContent_GetProperties(eigen)

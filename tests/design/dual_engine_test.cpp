@@ -96,7 +96,7 @@ class Barrier {
   static detail::Span<const double> span_of(const Step& step) { return {step.data(), static_cast<Index>(step.size())}; }
 
   detail::BlockContext<double> context(const detail::SharedPoint<double>& point) {
-    return {problem_.blocks[0], at_.layout, point, at_.lanes[0].scratch};
+    return {problem_.blocks[0], at_.layout, point, at_.runs[0].scratch};
   }
 
   detail::LimitList<double> limits_;

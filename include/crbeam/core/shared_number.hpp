@@ -7,7 +7,6 @@
 #include <atomic>
 #include <cmath>
 #include <memory>
-#include <optional>
 #include <utility>
 
 namespace crbeam::detail {
@@ -19,9 +18,10 @@ template <class T>
 class SharedNumber {
  public:
   SharedNumber() = default;
-  explicit SharedNumber(T value) : value_(value) {}
+  explicit SharedNumber(T value) : value_(value), is_set_(true) {}
   SharedNumber(const SharedNumber& other) { assign(other); }
-  SharedNumber(SharedNumber&& other) noexcept : value_(other.value_), pages_(other.pages_.exchange(nullptr)) {}
+  SharedNumber(SharedNumber&& other) noexcept
+      : value_(other.value_), is_set_(other.is_set_), pages_(other.pages_.exchange(nullptr)) {}
 
   SharedNumber& operator=(const SharedNumber& other) {
     if (this != &other) assign(other);
@@ -30,7 +30,7 @@ class SharedNumber {
 
   SharedNumber& operator=(SharedNumber&& other) noexcept {
     if (this == &other) return *this;
-    reset(other.value_);
+    reset(other.value_, other.is_set_);
     if (other.has_overrides()) pages_ = other.pages_.exchange(pages_.load());
     return *this;
   }
@@ -41,12 +41,12 @@ class SharedNumber {
 
   template <class Other>
   void assign(const SharedNumber<Other>& other) {
-    reset(other.is_set() ? std::optional<T>(static_cast<T>(other.value())) : std::nullopt);
+    reset(static_cast<T>(other.value()), other.is_set());
     other.for_each_override([this](Index i, Other value) { cell(i) = static_cast<T>(value); });
   }
 
-  [[nodiscard]] bool is_set() const { return value_.has_value(); }
-  [[nodiscard]] T value() const { return value_.value_or(not_a_number<T>); }
+  [[nodiscard]] bool is_set() const { return is_set_; }
+  [[nodiscard]] T value() const { return value_; }
 
   [[nodiscard]] T at(Index i) const {
     const Page* page = find(pages_, i);
@@ -101,12 +101,14 @@ class SharedNumber {
   }
 
   /// Keeps the pages, so that a loop that sets and reads the number allocates once.
-  void reset(std::optional<T> shared) {
+  void reset(T shared, bool is_given) {
     value_ = shared;
+    is_set_ = is_given;
     for (Page* page = pages_; page != nullptr; page = page->next) page->cells.fill(value());
   }
 
-  std::optional<T> value_;
+  T value_ = not_a_number<T>;
+  bool is_set_ = false;
   std::atomic<Page*> pages_ = nullptr;
 };
 

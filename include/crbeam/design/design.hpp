@@ -63,13 +63,14 @@ struct Design {
   /// No beams that are allowed reach a lower CRB. From `dual`, or from Theorem 1 for a single stream.
   T crb_lower_bound = detail::not_a_number<T>;
   /// When infeasible: the budget that the constraints need, with the shared antenna and station limits raised in
-  /// proportion; infinity if none is enough.
+  /// proportion; infinity if none is enough. Beside limits or channel errors that is proven up to 1e9 times the power
+  /// that the constraints need one by one. `reason` says so, and whether a finite value is only a lower bound.
   T min_power = detail::not_a_number<T>;
 
   /// Per user, linear.
   Vector<T> sinr;
   /// Per user: the per cent by which the CRB rises when that user's SINR target rises by one per cent. Where probing
-  /// would help, this and `dual` describe the design with probing.
+  /// would help, `dual` describes the design with probing, and so does this unless the design is optimal.
   Vector<T> sinr_cost;
   /// Radiated in all.
   T power = detail::not_a_number<T>;
@@ -109,7 +110,10 @@ struct Design {
   [[nodiscard]] bool probing_would_help() const { return crb_with_probing < crb; }
 
   /// (crb - crb_lower_bound) / crb, or the same of the power where that was minimised.
-  [[nodiscard]] T gap() const { return 1 - (std::isnan(crb) ? power_lower_bound / power : crb_lower_bound / crb); }
+  [[nodiscard]] T gap() const {
+    if (!std::isnan(crb)) return 1 - crb_lower_bound / crb;
+    return power_lower_bound == power ? 0 : 1 - power_lower_bound / power;
+  }
 
   /// The user beams, then the probing beams.
   [[nodiscard]] ComplexMatrix<T> beams() const { return detail::side_by_side(user_beams, probing_beams); }
@@ -134,15 +138,16 @@ struct Design {
     if (!reason.empty()) text += ": " + reason;
     if (status == Status::infeasible) text += detail::concat("\npower needed ", min_power);
     if (has_beams()) {
-      text += std::isnan(crb) ? detail::concat("\nlower bound on the power ", power_lower_bound)
-                              : detail::concat("\nCRB ", crb, ", lower bound ", crb_lower_bound);
+      if (!std::isnan(crb)) text += detail::concat("\nCRB ", crb, ", lower bound ", crb_lower_bound, ", gap ", gap());
+      if (!std::isnan(power_lower_bound))
+        text += detail::concat("\nlower bound on the power ", power_lower_bound, ", gap ", gap());
       Index users = user_beams.cols();
       Index probing = probing_beams.cols();
       for (const Design& carrier : carriers) {
         users += carrier.user_beams.cols();
         probing += carrier.probing_beams.cols();
       }
-      text += detail::concat(", gap ", gap(), "\n", users, " user and ", probing, " probing beams of power ", power);
+      text += detail::concat("\n", users, " user and ", probing, " probing beams of power ", power);
       if (!carriers.empty()) text += detail::concat(" on ", carriers.size(), " carriers");
     }
     if (probing_would_help()) text += detail::concat("\nprobing beams would lower the CRB to ", crb_with_probing);

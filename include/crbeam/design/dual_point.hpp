@@ -11,8 +11,7 @@ namespace crbeam {
 ///
 /// It gives a plane under the CRB: crb(R) >= offset - tr(F R) for every covariance R.
 ///  - With parameters: offset = sum_s case_weights(s) 2 sum_i sqrt(weight_i) Y_s(i, i) and
-///    tr(F R) = sum_s case_weights(s) tr(Y_s^T J_s(R) Y_s), with Y_s = combiners[s] and J_s the Fisher matrix of case
-///    s.
+///    tr(F R) = sum_s case_weights(s) tr(Y_s^T J_s(R) Y_s), with Y_s = combiners[s] and J_s its Fisher matrix.
 ///  - Extended target: offset = 2 sqrt(sigma_R^2 Nr / L) tr(Y) and F = Y^2, with
 ///    Y = basis * root * basis^H + root_outside * (I - basis * basis^H).
 ///
@@ -21,8 +20,8 @@ namespace crbeam {
 /// is then offset + sum_k sinr(k) noise_k + sum_j target_gain(j) floor - power budget - sum_i antenna_power(i) limit_i.
 ///
 /// Every other limit enters as the antennas' and the floors do: a max adds its multiplier times C^H C to B and takes
-/// its multiplier times max from the bound, and a min does the opposite. A prior J_0 lowers the offset by tr(Y^T J_0
-/// Y).
+/// its multiplier times max from the bound, and a min does the opposite. A prior J_0 lowers the offset by
+/// tr(Y^T J_0 Y).
 ///
 /// A band has a B for each carrier. The band's own point holds the plane of parameters and the shared limits'
 /// multipliers; each carrier's holds those of its users and its own limits, and an extended target's root.

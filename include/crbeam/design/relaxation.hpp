@@ -127,7 +127,7 @@ Beams<T> Relaxation<T>::beams(const sdp::Solution<T>& solution) const {
   incumbent.reset(problem_, Options<T>().tolerance);
   detail::ReducedDual<Working> dual = sdp_->dual(problem_, solution);
   incumbent.offer(problem_, dual);
-  detail::offer_covariances(problem_, sdp_->covariances(solution), sdp_->outside_powers(solution), incumbent);
+  detail::offer_covariances(problem_, sdp_->covariances(solution), sdp_->outside_powers(solution), dual, incumbent);
   detail::Allowance allowance = detail::Allowance::unlimited();
   if (incumbent.needs_fewer_streams()) detail::offer_nearest_streams(problem_, allowance, incumbent);
   if (incumbent.needs_fewer_streams()) detail::offer_searched_streams(problem_, allowance, incumbent);

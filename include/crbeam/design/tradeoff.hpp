@@ -5,6 +5,7 @@
 #include <crbeam/core/units.hpp>
 #include <crbeam/design/detail/edge_search.hpp>
 #include <crbeam/design/solver.hpp>
+#include <crbeam/problem/implied_total.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -68,16 +69,14 @@ Threshold<T> to_threshold(const EdgeSearch<T>& search, const char* far_end) {
   return answer;
 }
 
-/// What the antennas, the stations or the carriers may radiate together, or about the most that the scalar holds.
+/// What the limits other than the budget let all carriers radiate together, or about the most that the scalar holds.
 template <class T>
 T most_power(const Scene<T>& scene) {
   const ComplexMatrix<T> no_directions;
   LimitList<T> limits;
   limits.assign(scene, 0, no_directions);
   const T most = std::sqrt(std::numeric_limits<T>::max());
-  T of_carriers = 0;
-  for (Index s = 0; s < scene.carrier_count(); ++s) of_carriers += limits.least_cover(s).total;
-  return std::min({most, of_carriers, limits.least_cover(every_carrier, 1).total});
+  return std::min({most, ImpliedTotal<T>().compute(scene, limits, most), limits.least_cover(every_carrier, 1).total});
 }
 
 /// Calls visit(carrier) for a link, or for each carrier of a band.

@@ -82,7 +82,8 @@ Verification<T> verify_scene(const Scene<T>& scene, const Design<T>& design, con
 
 /// Recomputes what a design's status promises, in the caller's units and with none of the solvers' code: that the beams
 /// meet every constraint and give `power` and `crb`, that `crb_lower_bound` is proven and not above the CRB, and that
-/// the gap of an `optimal` is closed; or the proof of an `infeasible`. Give the options that the design was made with.
+/// the gap of an `optimal` is closed; or the proof of an `infeasible`. Its other figures, `min_power` among them, are
+/// not read. Give the options that the design was made with.
 ///
 /// Constraints may be missed by 1e-9 and figures by 1e-8, relatively, plus what the scalar's rounding of the design can
 /// do to them; but a float design whose multipliers lie beyond float's range has lost its proof. A design of the wrong

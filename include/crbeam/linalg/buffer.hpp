@@ -28,7 +28,7 @@ class Buffer {
 
   /// The entries keep their places in memory unless it has to grow.
   Span<Scalar> resize(Index rows, Index cols = 1) {
-    if (rows * cols > storage_.size()) storage_.resize(rows * cols);
+    if (rows * cols > storage_.size()) grow(rows * cols);
     rows_ = rows;
     cols_ = cols;
     return *this;
@@ -48,6 +48,9 @@ class Buffer {
   operator Span<const Scalar>() const { return {data(), rows_, cols_}; }
 
  private:
+  /// Out of line, or every use would compile an allocation of its own.
+  EIGEN_DONT_INLINE void grow(Index count) { storage_.resize(count); }
+
   Vector<Scalar> storage_;
   Index rows_ = 0, cols_ = 0;
 };

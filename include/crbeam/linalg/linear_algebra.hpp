@@ -13,10 +13,21 @@ namespace crbeam::detail {
 template <class Scalar>
 using View = Given<Span<const Scalar>>;
 
+/// Out of line, or every use would compile an allocation of its own.
+template <class Plain>
+EIGEN_DONT_INLINE void change_size(Plain& whole, Index rows, Index cols) {
+  whole.resize(rows, cols);
+}
+
 /// Eigen's resize spends a division on guarding against overflow, even where nothing changes.
 template <class Scalar>
 void set_size(Matrix<Scalar>& matrix, Index rows, Index cols) {
-  if (matrix.rows() != rows || matrix.cols() != cols) matrix.resize(rows, cols);
+  if (matrix.rows() != rows || matrix.cols() != cols) change_size(matrix, rows, cols);
+}
+
+template <class Scalar>
+void set_size(Vector<Scalar>& vector, Index size) {
+  if (vector.size() != size) change_size(vector, size, 1);
 }
 
 template <class Scalar>
@@ -27,7 +38,7 @@ void set_zero(Matrix<Scalar>& matrix, Index rows, Index cols) {
 
 template <class Scalar>
 void set_constant(Vector<Scalar>& vector, Index size, Given<Scalar> value) {
-  vector.resize(size);
+  set_size(vector, size);
   fill(vector, value);
 }
 
@@ -39,13 +50,13 @@ void assign(Matrix<Scalar>& matrix, View<Scalar> source) {
 
 template <class Scalar>
 void assign(Vector<Scalar>& vector, View<Scalar> source) {
-  vector.resize(source.size());
+  set_size(vector, source.size());
   copy_into(vector, source);
 }
 
 template <class T>
 void assign_multiple(Vector<T>& vector, Given<T> factor, const Vector<T>& source) {
-  vector.resize(source.size());
+  set_size(vector, source.size());
   set_multiple(vector, factor, source);
 }
 
@@ -121,7 +132,10 @@ Matrix<Scalar> adjoint_of(const Matrix<Scalar>& matrix) {
 template <class Function>
 void for_lower_triangle(Index order, const Function& visit) {
   constexpr Index tile = 32;
-  for (Index left = 0; left < order; left += tile) {
+  for (Index j = 0; j < order && order <= tile; ++j) {
+    for (Index i = j; i < order; ++i) visit(i, j);
+  }
+  for (Index left = 0; left < order && order > tile; left += tile) {
     for (Index top = left; top < order; top += tile) {
       for (Index j = left; j < std::min(order, left + tile); ++j) {
         for (Index i = std::max(top, j); i < std::min(order, top + tile); ++i) visit(i, j);

@@ -55,13 +55,6 @@ class Subspace {
     compute(vectors, equal);
   }
 
-  /// The whole space, in its own coordinates.
-  void keep_whole(const ComplexMatrix<T>& vectors) {
-    rank_ = vectors.rows();
-    assign(coordinates_, vectors);
-    set_identity(basis_, rank_, rank_);
-  }
-
   [[nodiscard]] Index rank() const { return rank_; }
   [[nodiscard]] const ComplexMatrix<T>& basis() const { return basis_; }
   /// Of the vectors, in the basis.

@@ -52,11 +52,16 @@ class FisherRoot {
     }
     // What is left in an exact null is rounding, and must not pass for a signal.
     for (Index i = 0; i < order_; ++i) {
-      if (norm(column(upper_, i)) < null_depth * std::sqrt(squared_reach_(i))) fill(column(upper_, i), 0);
+      if (norm(column(upper_, i)) < rounding_depth * std::sqrt(squared_reach_(i))) fill(column(upper_, i), 0);
     }
     Matrix<T> prior;
-    write_prior(scene, prior);
-    if (prior.size() > 0) add_prior(prior);
+    SemidefiniteRoot<T> prior_root;
+    write_prior(scene, prior, prior_root);
+    if (prior.size() > 0) {
+      const Span<T> rows = prior_root.compute(prior);
+      scale(rows, 1 / std::sqrt(scale_));
+      add_rows(rows);
+    }
     invert();
   }
 
@@ -97,7 +102,7 @@ class FisherRoot {
 
  private:
   /// An echo this far under the sum of its terms is rounding.
-  static constexpr T null_depth = 30 * epsilon<T>;
+  static constexpr T rounding_depth = 30 * epsilon<T>;
   /// And so is this much of an echo, once the others that mimic it are taken away.
   static constexpr T mimic_depth = 100 * epsilon<T>;
   /// Complex rows a batch: long enough to vectorise, and short enough to stay in the cache.
@@ -130,30 +135,6 @@ class FisherRoot {
       }
       add_rows({reinterpret_cast<T*>(echoes.data()), 2 * echoes.rows(), order_});
     }
-  }
-
-  /// The rows of its Cholesky factor. It may be singular, so the pivot is the largest share left of a diagonal entry.
-  void add_prior(Matrix<T> rest) {
-    Vector<T> diagonal(order_);
-    for (Index i = 0; i < order_; ++i) diagonal(i) = rest(i, i);
-    const auto share = [&](Index i) { return diagonal(i) > 0 ? rest(i, i) / diagonal(i) : 0; };
-    Matrix<T> rows;
-    set_zero(rows, order_, order_);
-    Vector<T> row(order_);
-    for (Index k = 0; k < order_; ++k) {
-      Index pivot = 0;
-      for (Index i = 1; i < order_; ++i) pivot = share(i) > share(pivot) ? i : pivot;
-      if (share(pivot) <= static_cast<T>(order_) * epsilon<T>) break;
-      for (Index i = 0; i < order_; ++i) {
-        // A prior that rounding has left a little indefinite must not gain information from a small pivot.
-        const T most = std::sqrt(std::max(rest(i, i), T(0)) + epsilon<T> * diagonal(i));
-        row(i) = std::clamp(rest(i, pivot) / std::sqrt(rest(pivot, pivot)), -most, most);
-        rows(k, i) = row(i) / std::sqrt(scale_);
-      }
-      for (Index j = 0; j < order_; ++j) add_multiple(column(rest, j), -row(j), row);
-      for (Index i = 0; i < order_; ++i) rest(i, pivot) = rest(pivot, i) = 0;
-    }
-    add_rows(rows);
   }
 
   /// Reflects the rows into the triangle, and overwrites them.

@@ -32,6 +32,7 @@ struct StatedLimit {
   Index first_antenna = 0, antennas = 0;
 
   [[nodiscard]] bool is_budget() const { return kind == LimitKind::budget; }
+  [[nodiscard]] bool is_shared_budget() const { return is_budget() && carrier == every_carrier; }
   /// Whether it grows in proportion with the budget, in `Design::min_power`.
   [[nodiscard]] bool is_supply() const { return antennas > 0 && carrier == every_carrier; }
 };
@@ -46,7 +47,8 @@ class LimitList {
     directions_ = &directions;
     entries_.clear();
     starts_.clear();
-    add_power_limits(every_carrier, scene.stated_budget(),
+    // Without a sensor the total power is the objective, and the budget is not read.
+    add_power_limits(every_carrier, scene.has_sensor() ? scene.stated_budget() : not_a_number<T>,
                      scene.band ? scene.band->antenna_power_limit : scene.link->antenna_power_limit);
     if (scene.network) add_stations(*scene.network);
     for (Index j = 0; min_gain > 0 && j < gain_direction_count(scene, directions); ++j) {

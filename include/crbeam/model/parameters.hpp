@@ -7,6 +7,7 @@
 #include <crbeam/core/error.hpp>
 #include <crbeam/core/types.hpp>
 #include <crbeam/linalg/linear_algebra.hpp>
+#include <crbeam/linalg/semidefinite_root.hpp>
 #include <crbeam/model/scene.hpp>
 
 #include <string>
@@ -86,9 +87,10 @@ void write_weights(const Scene<T>& scene, Vector<T>& weights) {
   }
 }
 
-/// The symmetric part of the priors' sum, or 0 x 0 if there is none.
+/// The symmetric, semidefinite part of the priors' sum, or 0 x 0 if there is none. Validation lets a rounding's worth
+/// of another part pass, which must not count in one place and be dropped in the next.
 template <class T>
-void write_prior(const Scene<T>& scene, Matrix<T>& prior) {
+void write_prior(const Scene<T>& scene, Matrix<T>& prior, SemidefiniteRoot<T>& workspace) {
   Index order = 0;
   for (const ResponseModel<T>& model : models_of(scene)) {
     if (model.prior_information.size() > 0) order = model.prior_information.rows();
@@ -100,6 +102,9 @@ void write_prior(const Scene<T>& scene, Matrix<T>& prior) {
       for (Index i = 0; i < order; ++i) prior(i, j) += given(i, j) / 2 + given(j, i) / 2;
     }
   }
+  if (order == 0) return;
+  const Span<const T> root = workspace.compute(prior);
+  adjoint_multiply(prior, root, root);
 }
 
 /// Targets and scatterers are counted from one, and a lone point target not at all.

@@ -49,6 +49,9 @@ void validate_limits(const Downlink<T>& link, FieldName owner) {
             "; it needs a row a receiver and a column for each of the ", antennas, " antennas");
     require_finite(limit.channel, owner, name, ".channel");
     require(limit.min || limit.max, owner, name, " has neither min nor max; set one of them, or both");
+    require(limit.max != T(0), owner, name,
+            ".max is 0; it must be positive: for a null, give a small share of what the receivers would get without "
+            "it, such as 1e-12");
     if (limit.max) require_positive(*limit.max, owner, name, ".max");
     if (limit.min) require_nonnegative(*limit.min, owner, name, ".min");
     if (limit.min && limit.max) {

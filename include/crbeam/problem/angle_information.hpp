@@ -61,11 +61,11 @@ class AngleInformation {
     return -dot(column(amplitudes, 0), column(amplitudes, 1)) / squared_norm(column(amplitudes, 0));
   }
 
-  /// The bracket above, from the same amplitudes of beams that will be rounded to `rounding`.
-  [[nodiscard]] T of(View<Complex<T>> amplitudes, T rounding) const {
+  /// The bracket above, from the same amplitudes of beams with that `power`, which will be rounded to `rounding`.
+  [[nodiscard]] T of(View<Complex<T>> amplitudes, T power, T rounding) const {
     const T echo = squared_norm(column(amplitudes, 0));
     // In a null as deep as this, rounding would decide how the echo's signal lies to the one along d.
-    if (!(echo > std::max(500 * epsilon<T>, 10000 * rounding * rounding))) return 0;
+    if (!(echo > power * std::max(least_echo, least_roundings * rounding * least_roundings * rounding))) return 0;
     if (amplitudes.rows() == 1) return rx_gain * echo;
     const Complex<T> beta = best_beta(amplitudes);
     T tilted = 0;
@@ -99,6 +99,11 @@ class AngleInformation {
   }
 
  private:
+  /// An echo counts from this share of the power on, and from this many roundings of the beams in amplitude.
+  static constexpr T least_echo = 500 * epsilon<T>, least_roundings = 100;
+  /// Slopes that differ by less than this share are those of elements in one place.
+  static constexpr T rounding_of_slope = 100 * epsilon<T>;
+
   /// The mean and the standard deviation of the elements' phase slopes.
   struct Aperture {
     T mean, spread;
@@ -113,7 +118,7 @@ class AngleInformation {
     T variance = 0;
     for (Index i = 0; i < array.size(); ++i) variance += (slope(i) - mean) * (slope(i) - mean);
     const T spread = std::sqrt(variance / count);
-    return {mean, spread > 100 * epsilon<T> * std::abs(mean) ? spread : 0};
+    return {mean, spread > rounding_of_slope * std::abs(mean) ? spread : 0};
   }
 
   Complex<T> reflection_;

@@ -5,6 +5,7 @@
 #include <crbeam/linalg/buffer.hpp>
 #include <crbeam/model/limit_list.hpp>
 #include <crbeam/model/limits.hpp>
+#include <crbeam/problem/implied_total.hpp>
 #include <crbeam/problem/problem.hpp>
 #include <crbeam/problem/unit_vectors.hpp>
 
@@ -18,26 +19,18 @@ template <class T>
 class BlockLimits {
  public:
   /// Lists the limits and chooses the power unit. The classical problem has no budget, and brings its own unit.
-  void list(Problem<T>& problem, const LimitList<T>& stated) {
+  void list(Problem<T>& problem, const Scene<T>& scene, const LimitList<T>& stated) {
     problem.limits.assign(1, Limit<T>{1, every_block, true, 0});
-    problem.total_parts = 0;
-    if (problem.objective != Objective::power) {
-      // A budget that the antennas' or the stations' limits add up to would only make the limits dependent.
-      const typename LimitList<T>::Cover total = stated.least_cover(every_carrier);
-      problem.power_unit = total.total;
-      problem.limits[0].source = total.first;
-      problem.total_parts = total.count;
-    }
-    problem.is_total_implied = problem.total_parts != 1;
+    problem.total_sources.clear();
+    problem.is_total_implied = true;
+    if (problem.objective != Objective::power) choose_total(problem, scene, stated);
     for (Block<T>& block : problem.blocks) block.first_own_limit = block.own_limits = 0;
     problem.shared_limits = 1;
     places_.assign(stated.size(), unlisted);
     for (Index j = 0; j < stated.size(); ++j) {
       const StatedLimit<T>& limit = stated[j];
       const bool is_shared = limit.carrier == every_carrier;
-      const bool is_total =
-          problem.objective == Objective::power ? limit.is_budget() : limit.antennas == problem.antennas;
-      if (is_shared && is_total) continue;
+      if (is_shared && limit.antennas == problem.antennas && problem.objective != Objective::power) continue;
       places_[j] = problem.limit_count();
       const bool is_supply = limit.is_supply() && problem.objective != Objective::power;
       problem.limits.push_back({limit.sign, is_shared ? every_block : limit.carrier, is_supply, j});
@@ -76,6 +69,22 @@ class BlockLimits {
 
  private:
   static constexpr Index unlisted = -1;
+  /// A budget this many times what other limits let through gives way to a total of twice that, which is as idle.
+  static constexpr T idle_budget = 100, idle_total = 2;
+
+  void choose_total(Problem<T>& problem, const Scene<T>& scene, const LimitList<T>& stated) {
+    const typename LimitList<T>::Cover cover = stated.least_cover(every_carrier);
+    const T implied = implied_.compute(scene, stated, cover.total / idle_budget);
+    if (implied < infinity<T>) {
+      problem.power_unit = idle_total * implied;
+      problem.total_sources = implied_.sources();
+    } else {
+      problem.power_unit = cover.total;
+      for (Index j = 0; j < cover.count; ++j) problem.total_sources.push_back({cover.first + j, 1});
+    }
+    // A budget that the antennas' or the stations' limits add up to would only make the limits dependent.
+    problem.is_total_implied = cover.count > 1 && !(implied < infinity<T>);
+  }
 
   /// Some antennas' power, in a limit.
   struct Run {
@@ -155,6 +164,7 @@ class BlockLimits {
   Buffer<Complex<T>> tall_, vectors_;
   Buffer<T> heard_, lengths_;
   Compression<T> compression_;
+  ImpliedTotal<T> implied_;
 };
 
 }  // namespace crbeam::detail

@@ -42,9 +42,10 @@ class Builder {
     problem.antennas = scene.antennas();
     problem.rounding = framing.rounding;
     problem.leaves_room = true;
+    problem.has_raised_demands = false;
     problem.blocks.resize(scene.carrier_count());
     if (problem.objective == Objective::power) problem.power_unit = power_without_interference(scene, limits);
-    block_limits_.list(problem, limits);
+    block_limits_.list(problem, scene, limits);
     sensing_.begin(problem, scene);
 
     const bool may_probe = scene.may_probe(framing.allow_probing);
@@ -110,11 +111,10 @@ class Builder {
   }
 
   /// The vectors are the probes, then what the objective looks along.
-  void gather_vectors(const Problem<T>& problem, Block<T>& block, const Downlink<T>& link, Index sensing) {
+  void gather_vectors(Problem<T>& problem, Block<T>& block, const Downlink<T>& link, Index sensing) {
     const Span<const Complex<T>> limit_probes = block_limits_.probes(problem.antennas);
     probe_count_ = block.user_count() + limit_probes.cols();
-    // With nothing to span, one arbitrary direction spares every method the case of an empty subspace.
-    if (probe_count_ + sensing == 0) return set_identity(vectors_, problem.antennas, 1);
+
     vectors_.resize(problem.antennas, probe_count_ + sensing);
     for (Index k = 0; k < block.user_count(); ++k) {
       const Index row = block.served[k];
@@ -123,10 +123,15 @@ class Builder {
       const T amplitude = std::sqrt(link.noise_power[row]) / std::sqrt(problem.power_unit) / length;
       block.noise(k) = std::max(amplitude * amplitude, vanishing);
       block.min_sinr(k) = std::max(link.min_sinr[row], vanishing);
+      if (std::min(block.noise(k), block.min_sinr(k)) == vanishing) problem.has_raised_demands = true;
       if (block.radius.size() > 0) block.radius(k) = length > 0 ? link.channel_error[row] / length : 0;
     }
     copy_into(columns(vectors_, block.user_count(), limit_probes.cols()), limit_probes);
     sensing_.write_vectors(columns(vectors_, probe_count_, sensing));
+    // With nothing to span, one arbitrary direction spares every method the case of an empty subspace.
+    if (std::any_of(vectors_.data(), vectors_.data() + vectors_.size(), [](Complex<T> z) { return z != T(0); })) return;
+    set_zero(vectors_, problem.antennas, vectors_.cols() + 1);
+    vectors_(0, vectors_.cols() - 1) = 1;
   }
 
   /// By the price that each probe is likely to get. A deep cap's is about the root of its weight.

@@ -42,9 +42,9 @@ class Evaluation {
   T value(const Problem<T>& problem, const ReducedBeams<T>& beams) {
     if (problem.objective == Objective::power) return total_power(problem, beams);
     if (problem.objective == Objective::response) return response_value(problem, beams);
-    if (problem.is_one_angle) return 1 / problem.angle.of(angle_amplitudes(problem, beams), problem.rounding);
-    T worst = 0;
     const T power = total_power(problem, beams);
+    if (problem.is_one_angle) return 1 / problem.angle.of(angle_amplitudes(problem, beams), power, problem.rounding);
+    T worst = 0;
     for (Index t = 0; t < problem.case_count; ++t) {
       const T trace = weighted_trace(problem, invert(problem, t, beams));
       if (!(trace < infinity<T> && doubt(problem, trace * power) <= most_doubt<T> * trace)) return infinity<T>;
@@ -58,7 +58,7 @@ class Evaluation {
     return invert_with(problem, case_index, [&](Index s) {
       adjoint_multiply(amplitudes_, beams[s].columns, problem.blocks[s].cases[case_index].tx);
       // What is left in an exact null is rounding, and must not pass for a signal.
-      const T rounding = 30 * epsilon<T> * norm(beams[s].columns);
+      const T rounding = rounding_of_null * norm(beams[s].columns);
       for (Index j = 0; j < amplitudes_.cols(); ++j) {
         if (norm(column(amplitudes_, j)) < rounding) fill(column(amplitudes_, j), 0);
       }
@@ -110,6 +110,8 @@ class Evaluation {
   }
 
  private:
+  /// Of the beams' norm.
+  static constexpr T rounding_of_null = 30 * epsilon<T>;
   /// The worst case of a sector has corners. With this power, the cases within about 1% of the worst share the weight.
   static constexpr T sharpness = 100;
 

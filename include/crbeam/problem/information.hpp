@@ -3,6 +3,7 @@
 
 #include <crbeam/core/types.hpp>
 #include <crbeam/linalg/buffer.hpp>
+#include <crbeam/linalg/semidefinite_root.hpp>
 #include <crbeam/model/derivatives.hpp>
 
 #include <algorithm>
@@ -20,23 +21,7 @@ class Information {
   void reset(Index parameters, const Matrix<T>& prior) {
     set_zero(root_, parameters, parameters);
     set_zero(reaches_, parameters);
-    if (prior.size() == 0) return;
-    // Cholesky's method with pivoting. The rows of a root need no order.
-    assign(echoes_, prior);
-    for (Index row = 0; row < parameters; ++row) {
-      Index pivot = -1;
-      for (Index i = 0; i < parameters; ++i) {
-        const bool is_left =
-            echoes_(i, i) > 4 * static_cast<T>(parameters) * epsilon<T> * prior(i, i) && prior(i, i) > 0;
-        if (is_left && (pivot < 0 || echoes_(i, i) * prior(pivot, pivot) > echoes_(pivot, pivot) * prior(i, i)))
-          pivot = i;
-      }
-      if (pivot < 0) break;
-      for (Index j = 0; j < parameters; ++j) root_(row, j) = echoes_(j, pivot) / std::sqrt(echoes_(pivot, pivot));
-      for (Index j = 0; j < parameters; ++j) {
-        for (Index i = 0; i < parameters; ++i) echoes_(i, j) -= root_(row, i) * root_(row, j);
-      }
-    }
+    if (prior.size() > 0) assign(root_, prior_root_.compute(prior));  // The rows of a root need no order.
   }
 
   /// `amplitudes` is W^H tx, or any matrix whose columns have the same inner products.
@@ -110,6 +95,7 @@ class Information {
 
   /// root^T root = J
   Buffer<T> root_, echoes_, factor_, sizes_, reaches_;
+  SemidefiniteRoot<T> prior_root_;
   std::vector<char> is_confounded_;
   bool is_singular_ = false;
 };

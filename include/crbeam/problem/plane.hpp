@@ -5,6 +5,7 @@
 #include <crbeam/linalg/buffer.hpp>
 #include <crbeam/problem/problem.hpp>
 
+#include <cassert>
 #include <cmath>
 
 namespace crbeam::detail {
@@ -16,6 +17,7 @@ void combine_derivatives(Span<Complex<T>> out, const Derivatives<T>& model, View
                          Buffer<Complex<T>>& scratch) {
   // N_c^H = tx * M_c, and the small M_c come straight from the terms.
   const Index width = model.rx.rows();
+  assert(tx.cols() == model.tx.cols() && out.rows() == tx.rows() && out.cols() == width * combiner.cols());
   set_zero(scratch, tx.cols(), width * combiner.cols());
   for (const auto& term : model.terms) {
     for (Index i = 0; i < width; ++i) {
@@ -52,6 +54,19 @@ void set_angle_plane(ReducedDual<T>& dual, const Problem<T>& problem, Complex<T>
   dual.combiners.resize(1);
   problem.angle.write_combiner(beta, dual.combiners[0]);
   set_constant(dual.case_weights, 1, 1);
+}
+
+/// The dual optimum of a radar without users or side limits, whose bound holds all the more with them. For one angle or
+/// an extended target.
+template <class T>
+void write_radar_only_dual(ReducedDual<T>& dual, const Problem<T>& problem) {
+  dual.clear_multipliers(problem);
+  constexpr T rounding_of_plane = 16 * epsilon<T>;  // It spares the certificate a rise.
+  dual.prices(0) = 1 + rounding_of_plane;
+  if (problem.is_one_angle) return set_angle_plane(dual, problem, Complex<T>(0));
+  for (Index s = 0; s < problem.block_count(); ++s) {
+    set_identity(dual.blocks[s].root, problem.blocks[s].dimension(), problem.blocks[s].dimension());
+  }
 }
 
 template <class T>

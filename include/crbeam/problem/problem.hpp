@@ -41,6 +41,14 @@ struct Limit {
   Index source = 0;
 };
 
+/// A stated limit that has a part in holding the total power. A price on the total is `share` times that on this limit.
+template <class T>
+struct TotalSource {
+  /// Its place in the scenario's LimitList.
+  Index limit;
+  T share;
+};
+
 /// Adds weight * (the power of an atom) to a limit's load.
 template <class T>
 struct Term {
@@ -133,8 +141,10 @@ struct Problem {
   T objective_unit = 1;
   /// Per parameter: the factor on its derivatives.
   Vector<T> parameter_scales;
-  /// How many stated limits, from the first limit's source on, add up to the total power.
-  Index total_parts = 1;
+  /// The stated limits that hold the total power.
+  std::vector<TotalSource<T>> total_sources;
+  /// Whether some user's noise or SINR target was raised from next to nothing.
+  bool has_raised_demands = false;
   /// The precision that the beams will be returned in.
   T rounding = epsilon<T>;
   /// Whether the beams keep so far inside their constraints that this rounding cannot take them out.
@@ -147,8 +157,9 @@ struct Problem {
   [[nodiscard]] bool has_side_limits() const { return limits.size() > 1; }
   /// Whether a limit is one of several that add up to the total power.
   [[nodiscard]] bool is_part_of_total(Index limit) const {
-    const Index part = limits[limit].source - limits[0].source;
-    return total_parts > 1 && limit > 0 && part >= 0 && part < total_parts;
+    const Index source = limits[limit].source;
+    return is_total_implied && limit > 0 && !total_sources.empty() && source >= total_sources.front().limit &&
+           source <= total_sources.back().limit;
   }
   /// Whether the echo does not change with the angle.
   [[nodiscard]] bool is_blind() const { return is_one_angle && angle.is_blind(); }
@@ -214,6 +225,25 @@ struct ReducedDual {
     set_constant(prices, problem.limit_count(), 0);
   }
 };
+
+// For assertions on what a method offers.
+
+template <class T>
+bool has_shape_of(const Problem<T>& problem, const ReducedBeams<T>& beams) {
+  const auto fits = [](const Block<T>& block, const BlockBeams<T>& own) {
+    return own.columns.rows() == block.dimension() && own.columns.cols() >= block.user_count();
+  };
+  return std::equal(problem.blocks.begin(), problem.blocks.end(), beams.begin(), beams.end(), fits);
+}
+
+template <class T>
+bool has_shape_of(const Problem<T>& problem, const ReducedDual<T>& dual) {
+  const auto fits = [](const Block<T>& block, const BlockDual<T>& own) {
+    return own.sinr.size() == block.user_count();
+  };
+  return dual.prices.size() == problem.limit_count() &&
+         std::equal(problem.blocks.begin(), problem.blocks.end(), dual.blocks.begin(), dual.blocks.end(), fits);
+}
 
 /// The price of each of a block's atoms: a user's is its multiplier, and the others' come from the limits' prices.
 template <class T>

@@ -46,9 +46,10 @@ class Sensing {
       if (weights_(i) > 0) problem.interests.push_back(i);
     }
     const auto interests = static_cast<Index>(problem.interests.size());
-    require(problem.case_count * problem.parameters * interests <= max_combiner_entries, "there are ", problem.parameters,
-            " parameters, ", interests, " of them of interest, at ", problem.case_count, " sector points; the limit on their product is ",
-            max_combiner_entries, ": use fewer targets or sector points");
+    require(problem.case_count * problem.parameters * interests <= max_combiner_entries, "there are ",
+            problem.parameters, " parameters, ", interests, " of them of interest, at ", problem.case_count,
+            " sector points; the limit on their product is ", max_combiner_entries,
+            ": use fewer targets or sector points");
   }
 
   /// Returns how many vectors the objective looks along in this block.
@@ -124,7 +125,7 @@ class Sensing {
   /// Each parameter's unit is the one in which the whole power, well aimed, or the prior tells it to within about one.
   void scale_parameters(Problem<T>& problem, const Scene<T>& scene) {
     const T amplitude = std::sqrt(fisher_scale(scene)) * std::sqrt(problem.power_unit);
-    write_prior(scene, problem.prior);
+    write_prior(scene, problem.prior, prior_root_);
     Vector<T>& scales = problem.parameter_scales;
     scales.resize(problem.parameters);
     for (Index i = 0; i < problem.parameters; ++i) {
@@ -175,6 +176,7 @@ class Sensing {
   Buffer<T> tx_lengths_, rx_lengths_;
   Vector<T> weights_;
   Compression<T> compression_;
+  SemidefiniteRoot<T> prior_root_;
   Evaluation<T> evaluation_;
 };
 

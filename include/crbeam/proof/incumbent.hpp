@@ -11,6 +11,8 @@
 #include <crbeam/proof/single_stream.hpp>
 
 #include <algorithm>
+#include <array>
+#include <cassert>
 #include <cmath>
 
 namespace crbeam::detail {
@@ -32,6 +34,8 @@ class Incumbent {
     ReducedDual<T> dual;
     /// The supply limits must grow by at least this factor.
     T factor = 0;
+    /// Whether that factor is also enough.
+    bool is_least = false;
     Method method = Method::automatic;
   };
 
@@ -40,6 +44,7 @@ class Incumbent {
     best_.exists = too_many_streams_.exists = refutation_.exists = false;
     best_.value = too_many_streams_.value = infinity<T>;
     refutation_.factor = 0;
+    refutation_.is_least = false;
     dual_value_ = {};
     dual_bound_ = 0;
     shares_.resize(0);
@@ -74,6 +79,7 @@ class Incumbent {
   [[nodiscard]] T bound() const { return std::max(dual_bound_, theorem_bound_); }
 
   [[nodiscard]] bool is_optimal() const { return closes(best_.value, bound()); }
+  [[nodiscard]] bool is_optimal_by_theorem() const { return closes(best_.value, theorem_bound_); }
   [[nodiscard]] bool needs_fewer_streams() const { return too_many_streams_.value < best_.value && !is_optimal(); }
 
   /// Whether some beams reach the dual bound. They leave half the tolerance for the cut to fewer streams.
@@ -86,6 +92,7 @@ class Incumbent {
   /// Repairs the beams in place and keeps them if they are the best. Returns their value, or NaN if they stay
   /// infeasible.
   T offer(const Problem<T>& problem, ReducedBeams<T>& beams, Fit fit = Fit::loose) {
+    assert(has_shape_of(problem, beams));
     if (!repair_.run(problem, beams, fit, shares_)) return not_a_number<T>;
     const T value = evaluation_.value(problem, beams);
     bool fits = true;
@@ -116,6 +123,7 @@ class Incumbent {
 
   /// Makes the point feasible in place and keeps it if its bound is the best.
   void offer(const Problem<T>& problem, ReducedDual<T>& dual) {
+    assert(has_shape_of(problem, dual));
     if (problem.objective == Objective::power) return keep(dual, {}, certificate_.needed_supply(problem, dual));
     const DualValue<T> value = certificate_.certify(problem, dual);
     keep(dual, value, value.bound());
@@ -124,6 +132,7 @@ class Incumbent {
   /// Makes the multipliers feasible without the objective, in place. Returns the factor by which they show that the
   /// supply limits must grow, and keeps them if that is the largest so far, and above one.
   T offer_refutation(const Problem<T>& problem, ReducedDual<T>& dual) {
+    assert(has_shape_of(problem, dual));
     const T factor = certificate_.needed_supply(problem, dual);
     if (factor > std::max(refutation_.factor, T(1))) {
       refutation_.exists = true;
@@ -139,12 +148,22 @@ class Incumbent {
     if (refutation_.exists) refutation_.factor = std::max(refutation_.factor, factor);
   }
 
+  /// What a method knows of it too: that this factor is about enough.
+  void note_sufficient_factor(T factor) {
+    refutation_.is_least = refutation_.is_least || refutation_.factor >= (1 - factor_accuracy) * factor;
+  }
+
  private:
+  /// A `Design::min_power` that may be short by more than this share says so.
+  static constexpr T factor_accuracy = T(1e-4);
+  /// Of the tolerance. A stronger echo is further from the null's rounding, but costs the bound more, so it goes first.
+  static constexpr std::array<T, 3> faint_echo_shares{T(1e-2), T(1e-4), T(1e-5)};
+
   /// The infimum may leave the target in an exact null, where the CRB is infinite. A share of the tolerance in power
   /// along a comes as close to it as is needed.
   void offer_with_faint_echo(const Problem<T>& problem, Fit fit) {
     const Buffer<Complex<T>> dark = trial_[0].columns;
-    for (const T share : {T(1e-2), T(1e-4), T(1e-5)}) {
+    for (const T share : faint_echo_shares) {
       const Span<Complex<T>> lit = trial_[0].columns.resize(dark.rows(), dark.cols() + 1);
       copy_into(lit, dark);
       set_multiple(column(lit, dark.cols()), std::sqrt(share * tolerance_), column(problem.blocks[0].cases[0].tx, 0));

@@ -99,7 +99,8 @@ class LeastChange {
     bool has_switched = false;
     for (Index c = 0; c < count && (all_at_once || !has_switched); ++c) {
       Constraint& constraint = constraints[c];
-      const bool holds = constraint.slack + gains_[c] >= -100 * epsilon<T> * constraint.level;
+      constexpr T rounding = 100 * epsilon<T>;  // A miss by less would switch back and forth.
+      const bool holds = constraint.slack + gains_[c] >= -rounding * constraint.level;
       if (constraint.is_pinned || (constraint.binds ? multipliers_[c] >= 0 : holds)) continue;
       constraint.binds = !constraint.binds;
       has_switched = true;

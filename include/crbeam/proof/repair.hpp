@@ -26,16 +26,17 @@ class Repair {
   /// objective. `shares` are the limits' prices relative to the objective, and may be empty.
   bool run(const Problem<T>& problem, ReducedBeams<T>& beams, Fit fit, View<T> shares = {nullptr, 0}) {
     const T accuracy = std::pow(epsilon<T>, T(0.7));  // Well inside the promised 1e-9, and well above rounding.
+    const T enough = 10 * accuracy;                   // Where the steps no longer gain.
     T violation = measure(problem, beams, fit, shares);
     bool must_move = excess_ > accuracy;
     for (int step = 0; step < max_steps && (must_move || violation > accuracy); ++step) {
       if (!move(problem, beams)) return false;
       const T previous = violation;
       violation = measure(problem, beams, fit, shares);
-      if (violation > previous / 2 && violation < 10 * accuracy) break;  // Only rounding is left.
+      if (violation > previous / 2 && violation < enough) break;  // Only rounding is left.
       must_move = false;
     }
-    if (!(violation < 10 * accuracy)) return false;
+    if (!(violation < enough)) return false;
     if (has_outside(problem)) {
       fill_outside(problem, beams);
     } else if (problem.objective != Objective::power) {

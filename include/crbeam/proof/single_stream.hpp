@@ -25,6 +25,15 @@ T best_single_gain(const Block<T>& block) {
   return amplitude * amplitude;
 }
 
+/// The share by which that gain falls, per share that the SINR target rises. With w at the angles phi from g and psi
+/// from a, which have a fixed sum, it is tan psi / tan phi.
+template <class T>
+T single_stream_sinr_cost(const Block<T>& block) {
+  const T gain = best_single_gain(block);
+  const T needed = block.min_sinr(0) * block.noise(0);
+  return gain < 1 ? std::sqrt((1 - gain) / gain * needed / std::max(1 - needed, epsilon<T>)) : 0;
+}
+
 /// Zero unless the theorem's premises hold: one angle, and one stream in all. Its information is then
 /// rx_gain |a^H w|^2. Further limits and channel errors can only lower it.
 template <class T>

@@ -25,15 +25,15 @@ std::vector<ComplexMatrix<T>> collect_beams(Claim<T>& claim) {
              claim.expect(false, claim.part_name(s), field, " is ", matrix.rows(), " x ", matrix.cols(),
                           "; the scenario asks for ", antennas, " x ", count);
     };
-    const Index probes = part.probing_beams.cols();
+    const Index probing = part.probing_beams.cols();
     if (!is_sound(part.user_beams, claim.scene.carrier(s).channel.rows(), ".user_beams") ||
-        !is_sound(part.probing_beams, probes, ".probing_beams")) {
+        !is_sound(part.probing_beams, probing, ".probing_beams")) {
       return {};
     }
-    if (probes > 0 && !claim.may_probe()) {
+    if (probing > 0 && !claim.may_probe()) {
       claim.expect(false, claim.part_name(s), " has probing beams, but options.allow_probing is false");
     }
-    ComplexMatrix<T>& all = beams.emplace_back(antennas, part.user_beams.cols() + probes);
+    ComplexMatrix<T>& all = beams.emplace_back(antennas, part.user_beams.cols() + probing);
     copy_into(all, part.user_beams);
     copy_into(tail(all, part.probing_beams.size()), part.probing_beams);
   }
@@ -105,7 +105,7 @@ void verify_limits(Claim<T>& claim, const std::vector<ComplexMatrix<T>>& beams) 
   }
   for (Index j = 0; j < limits.size(); ++j) {
     const StatedLimit<T>& limit = limits[j];
-    if (Claim<T>::is_shared_budget(limit) && !claim.scene.has_sensor()) continue;
+
     const T best = std::max(std::sqrt(loads[j]) - limit.sign * std::sqrt(roundings[j]), T(0));
     if (limit.sign * (best * best - limit.level) <= Claim<T>::constraint_leeway * limit.level) continue;
     claim.expect(false, limits.name(limit), " is ", limit.level, ", but the beams give ", loads[j]);

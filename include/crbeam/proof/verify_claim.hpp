@@ -62,15 +62,11 @@ class Claim {
   /// Whether the design was rounded to fewer digits than it was found with.
   [[nodiscard]] bool is_narrow() const { return rounding > epsilon<T>; }
 
-  static bool is_shared_budget(const StatedLimit<T>& limit) {
-    return limit.kind == LimitKind::budget && limit.carrier == every_carrier;
-  }
-
   /// The most that the limits on antennas let all carriers radiate together; infinite if they leave it open.
   [[nodiscard]] T power_ceiling() const {
     T own = 0;
-    for (Index s = 0; s < scene.carrier_count(); ++s) own += is_mute(s) ? 0 : least_total(s, s);
-    return std::min(own, least_total(every_carrier, 0));
+    for (Index s = 0; s < scene.carrier_count(); ++s) own += is_mute(s) ? 0 : limits.least_cover(s).total;
+    return std::min(own, limits.least_cover(every_carrier).total);
   }
 
  private:
@@ -83,23 +79,6 @@ class Claim {
     text.precision(shown_digits);
     for (const Printable& piece : parts) piece.print(text);
     failures.push_back(text.str());
-  }
-
-  /// Over the kinds of an owner's limits that hold every antenna.
-  [[nodiscard]] T least_total(Index owner, Index carrier) const {
-    T least = infinity<T>;
-    for (const LimitKind kind : {LimitKind::budget, LimitKind::antenna, LimitKind::station}) {
-      T total = 0;
-      Index antennas = 0;
-      limits.for_each_on(carrier, [&](Index j) {
-        if (limits[j].kind != kind || limits[j].carrier != owner) return;
-        if (is_shared_budget(limits[j]) && !scene.has_sensor()) return;
-        total += limits[j].level;
-        antennas += limits[j].antennas;
-      });
-      if (antennas == scene.antennas()) least = std::min(least, total);
-    }
-    return least;
   }
 
   bool may_probe_ = scene.may_probe(options.allow_probing);

@@ -56,7 +56,7 @@ class Verifier {
  private:
   /// The solvers call a CRB infinite in a null so deep that rounding would decide it. Beams bear that out if this many
   /// roundings could change their CRB wholly.
-  static constexpr T null_margin = 1000;
+  static constexpr T null_margin = 1000, power_null_margin = 30;
   /// A design that admits a gap may put this share of it down to the rounding of its beams.
   static constexpr T gap_share = T(0.01);
 
@@ -78,7 +78,8 @@ class Verifier {
     const T most = claim_.is_narrow() ? infinity<T> : std::max(Claim<T>::most_rounding, gap_share * design_.gap());
     const T leeway = Claim<T>::figure_leeway + std::min(claim_.rounding + from_beams, most);
     // The solvers see a null in powers, whose rounding is the square of an amplitude's.
-    const bool is_in_null = null_margin * evaluated.sensitivity * std::max(claim_.rounding, std::sqrt(epsilon<T>)) >= 1;
+    const bool is_in_null =
+        evaluated.sensitivity * std::max(null_margin * claim_.rounding, power_null_margin * std::sqrt(epsilon<T>)) >= 1;
     const bool agrees = design_.crb == infinity<T>
                             ? is_in_null
                             : design_.crb > 0 && std::abs(design_.crb / crb - 1) <= leeway && std::isfinite(crb);

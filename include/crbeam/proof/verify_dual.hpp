@@ -163,8 +163,7 @@ class ClaimedDual {
     tally.add(-prices_.dual.power * budget);
     for (Index j = 0; j < claim_.limits.size(); ++j) {
       const StatedLimit<T>& limit = claim_.limits[j];
-      if (!Claim<T>::is_shared_budget(limit))
-        tally.add(-limit.sign * LimitList<T>::multiplier(prices_, limit) * limit.level);
+      if (!limit.is_shared_budget()) tally.add(-limit.sign * LimitList<T>::multiplier(prices_, limit) * limit.level);
     }
     for (Index s = 0; s < scene_.carrier_count(); ++s) {
       const Vector<T>& multipliers = prices_of(s).sinr;
@@ -199,7 +198,7 @@ class ClaimedDual {
     claim_.limits.for_each_on(carrier, [&](Index j) {
       const StatedLimit<T>& limit = claim_.limits[j];
       const T price = LimitList<T>::multiplier(prices_, limit);
-      if (price == 0 || Claim<T>::is_shared_budget(limit)) return;
+      if (price == 0 || limit.is_shared_budget()) return;
       if (limit.antennas > 0) return matrix.add_to_antennas(limit.first_antenna, limit.antennas, price);
       claim_.limits.write_receivers(limit, carrier, vectors);
       matrix.add(limit.sign * price, vectors);

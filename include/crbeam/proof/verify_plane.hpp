@@ -49,7 +49,8 @@ class ClaimedPlane {
     Vector<T> weights;
     write_weights(scene_, weights);
     Matrix<T> prior;
-    write_prior(scene_, prior);
+    SemidefiniteRoot<T> workspace;
+    write_prior(scene_, prior, workspace);
     for (Index c = 0; c < case_count(scene_); ++c) {
       const Matrix<T>& Y = dual_.combiners[c];
       const T share = dual_.case_weights(c);

@@ -56,11 +56,10 @@ void lift_multipliers(Design<T>& design, const Statement<T>& statement, const Re
     const StatedLimit<T>& limit = stated[problem.limits[j].source];
     LimitList<T>::multiplier(design, limit) = unit * dual.prices(j) / limit.level;
   }
-  // The total that was priced is the sum of these limits, or the objective itself.
   const T price = unit * dual.prices(0) / problem.power_unit;
-  for (Index j = 0; j < problem.total_parts; ++j)
-    LimitList<T>::multiplier(design, stated[problem.limits[0].source + j]) += price;
-  if (problem.total_parts == 0) design.dual.power = 1;
+  for (const TotalSource<T>& source : problem.total_sources)
+    LimitList<T>::multiplier(design, stated[source.limit]) += source.share * price;
+  if (problem.objective == Objective::power) design.dual.power = 1;
 }
 
 /// `size` is the scale at which the point gives its bound. With zero there is no plane.

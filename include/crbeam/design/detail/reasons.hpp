@@ -3,6 +3,7 @@
 
 #include <crbeam/core/error.hpp>
 #include <crbeam/design/detail/lift_dual.hpp>
+#include <crbeam/proof/incumbent.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -43,13 +44,13 @@ std::string name_conflict(const Statement<T>& statement, const ReducedDual<T>& d
     }
   }
   std::vector<std::pair<T, Index>> limits;
-  for (Index j = 0; j < problem.limit_count(); ++j) {
-    const T share = dual.prices(j) / total;
-    for (Index part = 0; part < (j == 0 ? problem.total_parts : 1) && share > least_share; ++part) {
-      const Index source = problem.limits[j].source + part;
-      const auto is_source = [source](const auto& entry) { return entry.second == source; };
-      if (std::none_of(limits.begin(), limits.end(), is_source)) limits.emplace_back(share, source);
-    }
+  for (Index j = 1; j < problem.limit_count(); ++j) {
+    if (dual.prices(j) / total > least_share) limits.emplace_back(dual.prices(j) / total, problem.limits[j].source);
+  }
+  for (const TotalSource<T>& source : problem.total_sources) {
+    const auto is_source = [&source](const auto& entry) { return entry.second == source.limit; };
+    if (dual.prices(0) / total > least_share && std::none_of(limits.begin(), limits.end(), is_source))
+      limits.emplace_back(dual.prices(0) / total, source.limit);
   }
 
   const std::string of_users = list_heaviest(users, [&](Index place) {
@@ -62,19 +63,25 @@ std::string name_conflict(const Statement<T>& statement, const ReducedDual<T>& d
                 limits.empty() ? "" : " with ", of_limits);
 }
 
-/// `is_hopeless` says that no power is enough.
 template <class T>
-std::string explain_refutation(const Statement<T>& statement, const ReducedDual<T>& dual, bool is_hopeless) {
-  const bool is_of_users = largest(tail(dual.prices, dual.prices.size() - 1)) <= 0;
-  if (is_of_users && !is_hopeless && statement.problem.total_parts == 1)
-    return "the SINR targets need more power than the budget";
-  const char* verdict = "the constraints together need more power than the limits allow";
-  if (is_hopeless) {
+std::string explain_refutation(const Statement<T>& statement, const typename Incumbent<T>::Refutation& proof) {
+  const Problem<T>& problem = statement.problem;
+  const bool is_of_users = largest(tail(proof.dual.prices, proof.dual.prices.size() - 1)) <= 0;
+  const bool is_of_budget =
+      problem.total_sources.size() == 1 && statement.limits[problem.total_sources[0].limit].is_shared_budget();
+  std::string verdict = is_of_users && is_of_budget ? "the SINR targets need more power than the budget"
+                                                    : "the constraints together need more power than the limits allow";
+  if (std::isinf(proof.factor)) {
     verdict = is_of_users
                   ? "no power is enough for these SINR targets: the users interfere too much, or are out of reach"
                   : "no power is enough: the constraints contradict each other";
+    if (!is_of_users || problem.has_channel_errors())
+      verdict += concat(", at least up to ", hopeless_factor<T>, " times the power that they need one by one");
+  } else {
+    if (!proof.is_least) verdict += "; min_power is only a lower bound";
+    if (is_of_users && is_of_budget) return verdict;
   }
-  const std::string names = name_conflict(statement, dual);
+  const std::string names = name_conflict(statement, proof.dual);
   return names.empty() ? verdict : concat(verdict, "; the proof holds ", names);
 }
 

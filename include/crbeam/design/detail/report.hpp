@@ -89,8 +89,13 @@ class Report {
   static void write_infeasible(Design<T>& design, const Statement<T>& statement,
                                const typename Incumbent<T>::Refutation& proof) {
     const Problem<T>& problem = statement.problem;
-    clear(design, statement.scene, Status::infeasible,
-          explain_refutation(statement, proof.dual, std::isinf(proof.factor)));
+    // The proof would be of a harder problem than the caller's.
+    if (problem.has_raised_demands && problem.has_side_limits()) {
+      return clear(
+          design, statement.scene, Status::numerical_failure,
+          "some user needs too small a share of the budget to tell whether the limits allow it; lower the budget");
+    }
+    clear(design, statement.scene, Status::infeasible, explain_refutation(statement, proof));
     design.method = proof.method;
     const bool has_budget = problem.objective != Objective::power;
     design.min_power = has_budget ? proof.factor * statement.scene.budget() : infinity<T>;
@@ -165,6 +170,9 @@ class Report {
     lift_combiners(design.dual, statement, incumbent.dual(), size);
     for (Index s = 0; s < problem.block_count(); ++s)
       write_sinr_cost(carrier_of(design, s), statement.scene.carrier(s), value);
+    // Theorem 1's optimum is not that of the dual point, which may allow more streams.
+    if (incumbent.is_optimal_by_theorem() && problem.blocks[0].user_count() == 1)
+      carrier_of(design, 0).sinr_cost(0) = single_stream_sinr_cost(problem.blocks[0]);
     write_status(design, statement, incumbent, allowance);
   }
 

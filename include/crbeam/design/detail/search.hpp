@@ -101,6 +101,8 @@ class Search {
   /// A cold start that has not converged by then never does. A warm one is then slower than a cold one.
   static constexpr int max_cold_steps = 80;
   static constexpr int max_warm_steps = 15;
+  /// Of the tolerance: probing beams that are on their way to zero get there with a barrier this low.
+  static constexpr T further_share = T(1e-3);
 
   [[nodiscard]] bool allows(Method method) const { return method_ == Method::automatic || method_ == method; }
   [[nodiscard]] bool is_settled() const { return incumbent_.solves_relaxation() || allowance_.is_spent(); }
@@ -156,8 +158,7 @@ class Search {
   bool iterate(Iteration& newton, const Problem<T>& problem, Start start) {
     if (start == Start::cold && !newton.start(problem, *least_power_)) return false;
     if (start == Start::warm && !newton.resume(problem)) return false;
-    // Probing beams that are on their way to zero get there with a barrier this much lower.
-    const T tolerance = incumbent_.tolerance() / (start == Start::further ? 1000 : 1);
+    const T tolerance = incumbent_.tolerance() * (start == Start::further ? further_share : 1);
     const auto is_solved = [&] {
       return start == Start::further ? incumbent_.is_optimal() : incumbent_.solves_relaxation();
     };

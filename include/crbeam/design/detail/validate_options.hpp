@@ -88,7 +88,7 @@ void validate(const Scene<T>& scene, const Options<T>& options) {
           to_string(options.method), "; that only names the source of a result");
   validate_streams(scene, options);
   validate_whole_space(scene, options);
- validate_total_size(scene, options);
+  validate_total_size(scene, options);
 }
 
 }  // namespace crbeam::detail

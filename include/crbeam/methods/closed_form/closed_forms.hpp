@@ -11,18 +11,6 @@
 
 namespace crbeam::detail {
 
-/// The dual optimum of a radar without users or side limits, whose bound holds all the more with them. For one angle or
-/// an extended target.
-template <class T>
-void write_radar_only_dual(ReducedDual<T>& dual, const Problem<T>& problem) {
-  dual.clear_multipliers(problem);
-  dual.prices(0) = 1 + 16 * epsilon<T>;
-  if (problem.is_one_angle) return set_angle_plane(dual, problem, Complex<T>(0));
-  for (Index s = 0; s < problem.block_count(); ++s) {
-    set_identity(dual.blocks[s].root, problem.blocks[s].dimension(), problem.blocks[s].dimension());
-  }
-}
-
 template <class T>
 class ClosedForms {
  public:
@@ -48,6 +36,9 @@ class ClosedForms {
   }
 
  private:
+  /// Of the tolerance: what an aperture that is only nearly the wider, and a faint echo, may each cost.
+  static constexpr T echo_share = T(0.1);
+
   /// R = I / Nt, for an extended target without users.
   void offer_isotropic(const Problem<T>& problem, Incumbent<T>& incumbent) {
     const T power = 1 / static_cast<T>(problem.antennas * problem.block_count());
@@ -62,7 +53,7 @@ class ClosedForms {
   /// For one angle the radar alone wants all power along a or along d, whichever aperture is wider. That is optimal
   /// whenever the users can share that one direction.
   void offer_radar_only(const Problem<T>& problem, Incumbent<T>& incumbent) {
-    const T negligible = incumbent.tolerance() / 10;
+    const T negligible = echo_share * incumbent.tolerance();
     for (const Index direction : {0, 1}) {
       const T gain = direction == 0 ? problem.angle.rx_gain : problem.angle.tx_gain;
       if (gain < 1 - negligible || incumbent.is_optimal() || !share(problem.blocks[0], direction)) continue;

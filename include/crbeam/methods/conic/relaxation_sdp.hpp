@@ -99,7 +99,7 @@ class RelaxationSdp {
   void add_angle(const Problem<T>& problem, View<Complex<T>> reference) {
     sdp::Problem<T>& sdp = link_.sdp;
     const ComplexMatrix<T>& pair = problem.blocks[0].cases[0].tx;
-    unit_ = std::max(problem.angle.of(adjoint_times(copy_of(reference), pair), 0), epsilon<T>);
+    unit_ = std::max(problem.angle.of(adjoint_times(copy_of(reference), pair), 1, 0), epsilon<T>);
     const auto a = column(pair, 0);
     ComplexMatrix<T> d = copy_of(column(pair, 1));
     scale(d, std::sqrt(problem.angle.tx_gain));

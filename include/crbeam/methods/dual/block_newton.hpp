@@ -46,8 +46,9 @@ class BlockNewton {
 
   /// Moves to the step last tried.
   void accept_step(const BlockContext<T>& at, T length) {
-    add_multiple(now.signals, length, signal_step_);
-    add_multiple(now.probing, length, probing_step_);
+    const T design_length = std::min(length, design_length_.value());
+    add_multiple(now.signals, design_length, signal_step_);
+    add_multiple(now.probing, design_length, probing_step_);
     add_multiple(direction_step_, 1 / length, now.directions);
     multiply(now.directions, transition_, direction_step_);
     scale(now.directions, length);
@@ -136,7 +137,6 @@ class BlockNewton {
       const T change = dot(now.margin_slopes(k), scratch.atoms);
       signal_step_[k] = signal_target_[k] - now.signals[k] * (1 + change / now.margin(k));
       margin_step_[k] = change + margin_bend_[k];
-      length.keep_positive(now.signals[k], signal_step_[k]);
       length.keep_positive(now.margin(k), margin_step_[k]);
       gap.add(now.signals[k], now.margin(k), signal_step_[k], margin_step_[k]);
       // The next u is l B^-1 g less the part of dB u that g does not see.
@@ -151,11 +151,16 @@ class BlockNewton {
     add_adjoint<Complex<T>>(probing_step_, T(0.5));
     add_multiple(matrix_step_, T(1), matrix_bend_);
     length.keep_definite({nullptr, 0, 0}, matrix_step_, scratch.first);
-    length.keep_definite(now.probing, probing_step_, scratch.first);
+    design_length_ = length;
+    for (Index k = 0; k < now.signals.size(); ++k) design_length_.keep_positive(now.signals[k], signal_step_[k]);
+    design_length_.keep_definite(now.probing, probing_step_, scratch.first);
     gap.slope += real_dot(now.probing, matrix_step_);
     for (Index i = 0; i < now.probing.rows(); ++i) gap.slope += probing_step_(i, i).real();
     gap.curvature += real_dot(probing_step_, matrix_step_);
   }
+
+  /// How far p and X may go. No other block needs them, so they may stop short of the common step.
+  [[nodiscard]] const StepLength<T>& design_length() const { return design_length_; }
 
  private:
   /// Leaves the step, by the slopes, in the scratch's atoms.
@@ -185,6 +190,7 @@ class BlockNewton {
   }
 
   ArrowBlock<T> arrow_;
+  StepLength<T> design_length_;
 
   // The aim: what p and X become if the dual stands still, X before it is made Hermitian, and the second-order changes
   // of t and B.

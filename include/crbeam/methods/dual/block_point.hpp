@@ -129,11 +129,9 @@ class BlockPoint {
     if (!frame.has_cells()) multiply(through_cell_, frame.lone_cell(), directions);
     slopes.write_map(map_, at.point);
     margin_slopes_.resize(slopes.count(), users);
-    const Span<Complex<T>> forms = at.scratch.first.resize(slopes.count());
     for (Index k = 0; k < users; ++k) {
-      slopes.write_forms(forms, column(amplitudes_, k), column(amplitudes_, k),
-                         dot(column(directions, k), column(through_cell_, k)));
-      for (Index a = 0; a < forms.size(); ++a) margin_slopes_(a, k) = forms[a].real();
+      slopes.write_squares(column(margin_slopes_, k), column(amplitudes_, k),
+                           real_dot(column(directions, k), column(through_cell_, k)));
       margin_slopes_(k, k) = -1 / at.block.min_sinr(k);
     }
   }

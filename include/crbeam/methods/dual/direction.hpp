@@ -12,7 +12,7 @@
 
 namespace crbeam::detail {
 
-/// Call `factor`, then `predict`, then `correct`. Each returns false if its result is not finite.
+/// Call `predict`, then `correct`. Each returns false if its result is not finite.
 template <class T>
 class DualDirection {
  public:
@@ -24,8 +24,9 @@ class DualDirection {
   StepLength<T> length;
   GapModel<T> gap;
 
-  /// The matrix (7) of docs/methods.md.
-  bool factor(const Problem<T>& problem, DualIterate<T>& at) {
+  /// Factors the matrix (7) of docs/methods.md, and aims at a gap of zero. A band's blocks outgrow the caches, so each
+  /// does its part in both at one visit.
+  bool predict(const Problem<T>& problem, DualIterate<T>& at) {
     const DualLayout& layout = at.layout;
     const Index count = layout.shared_count();
     set_zero(stiffness_, problem.limit_count());
@@ -33,16 +34,22 @@ class DualDirection {
       stiffness_[j] = at.slacks[j] / at.point.prices[j];
     limit_normal_.resize(problem.limit_count());
     for (Index j = 0; j < problem.limit_count(); ++j) limit_normal_[j] = at.is_scaled[j] ? at.bounds[j] : 0;
+    set_zero(slack_targets_, problem.limit_count());
+    set_zero(case_slack_targets_, layout.weight_count());
+    begin_right_side(problem, at);
     head_.reset(count);
     const Span<T> system = head_.matrix();
-    for (std::size_t i = 1; i < at.lanes.size(); ++i) set_zero(at.lanes[i].matrix, count, count);
-    const bool is_finite =
-        at.for_each_block(problem, at.point, [&](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>& lane) {
-          return state.eliminate(context, stiffness_.data(), limit_normal_.data(),
-                                 &lane == at.lanes.data() ? system : Span<T>(lane.matrix));
+    for (std::size_t i = 1; i < at.runs.size(); ++i) set_zero(at.runs[i].matrix, count, count);
+    const bool is_finite = at.for_each_block(
+        problem, at.point, [&](BlockNewton<T>& state, const BlockContext<T>& context, BlockRun<T>& run) {
+          const Span<T> sum = &run == at.runs.data() ? system : Span<T>(run.matrix);
+          if (!state.eliminate(context, stiffness_.data(), limit_normal_.data(), sum)) return false;
+          state.aim_predictor(run.scratch);
+          state.push_right_side(context, pulls_.data(), run.vector);
+          return true;
         });
     if (!is_finite) return false;
-    for (std::size_t i = 1; i < at.lanes.size(); ++i) add_multiple(system, T(1), at.lanes[i].matrix);
+    for (std::size_t i = 1; i < at.runs.size(); ++i) add_multiple(system, T(1), at.runs[i].matrix);
 
     for (Index j = 0; j < layout.shared_limits; ++j) system(j, j) += stiffness_[j];
     for (Index t = 0; t < layout.cases; ++t) add_prior(system, problem, layout, t, 2 / at.point.case_weights[t]);
@@ -53,13 +60,7 @@ class DualDirection {
     if (!head_.factor()) return false;
     solved_normal_ = normal_;
     if (layout.is_normalised()) head_.solve_in_place(solved_normal_);
-    return true;
-  }
-
-  bool predict(const Problem<T>& problem, DualIterate<T>& at) {
-    set_zero(slack_targets_, problem.limit_count());
-    set_zero(case_slack_targets_, at.layout.weight_count());
-    return solve(problem, at, false, 0, 0);
+    return solve(problem, at, true);
   }
 
   bool correct(const Problem<T>& problem, DualIterate<T>& at, T barrier, T trust) {
@@ -70,7 +71,13 @@ class DualDirection {
       case_slack_targets_[t] =
           (barrier - trust * case_slacks[t] * shared[at.layout.first_weight() + t]) / at.point.case_weights[t];
     }
-    return solve(problem, at, true, barrier, trust);
+    begin_right_side(problem, at);
+    at.for_each_block(problem, at.point, [&](BlockNewton<T>& state, const BlockContext<T>& context, BlockRun<T>& run) {
+      state.aim_corrector(context, barrier, trust, shared);
+      state.push_right_side(context, pulls_.data(), run.vector);
+      return true;
+    });
+    return solve(problem, at, false);
   }
 
   /// The shared unknowns `step` along this direction.
@@ -119,35 +126,35 @@ class DualDirection {
     shared[last] = multiplier;
   }
 
-  bool solve(const Problem<T>& problem, DualIterate<T>& at, bool corrects, T barrier, T trust) {
-    const DualLayout& layout = at.layout;
+  void begin_right_side(const Problem<T>& problem, DualIterate<T>& at) {
     pulls_ = slack_targets_;
-    for (Index j = layout.first_limit(); j < problem.limit_count(); ++j) pulls_[j] -= at.bounds[j];
-    for (Lane<T>& lane : at.lanes) set_zero(lane.vector, layout.shared_count());
-    at.for_each_block(problem, at.point, [&](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>& lane) {
-      corrects ? state.aim_corrector(context, barrier, trust, shared) : state.aim_predictor(lane.scratch);
-      state.push_right_side(context, pulls_.data(), lane.vector);
-      return true;
-    });
+    for (Index j = at.layout.first_limit(); j < problem.limit_count(); ++j) pulls_[j] -= at.bounds[j];
+    for (BlockRun<T>& run : at.runs) set_zero(run.vector, at.layout.shared_count());
+  }
+
+  /// The blocks must have pushed their right sides. The predictor foresees the gap, so it has one length for all.
+  bool solve(const Problem<T>& problem, DualIterate<T>& at, bool is_predictor) {
+    const DualLayout& layout = at.layout;
     write_shared_right_side(problem, at);
     layout.is_normalised() ? solve_normalised() : head_.solve_in_place(shared);
     if (!all_finite(shared)) return false;
 
     copy_into(prices.resize(problem.limit_count()), head(shared, layout.shared_limits));
-    for (Lane<T>& lane : at.lanes) {
-      lane.length = {};
-      lane.gap_model = {};
+    for (BlockRun<T>& run : at.runs) {
+      run.length = {};
+      run.gap_model = {};
     }
-    at.for_each_block(problem, at.point, [&](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>& lane) {
-      state.pull_step(context, shared, prices.data(), lane.length, lane.gap_model);
+    at.for_each_block(problem, at.point, [&](BlockNewton<T>& state, const BlockContext<T>& context, BlockRun<T>& run) {
+      state.pull_step(context, shared, prices.data(), run.length, run.gap_model);
+      if (is_predictor) run.length.keep_shorter(state.design_length());
       return true;
     });
     length = {};
     gap = {};
-    for (const Lane<T>& lane : at.lanes) {
-      length.keep_shorter(lane.length);
-      gap.slope += lane.gap_model.slope;
-      gap.curvature += lane.gap_model.curvature;
+    for (const BlockRun<T>& run : at.runs) {
+      length.keep_shorter(run.length);
+      gap.slope += run.gap_model.slope;
+      gap.curvature += run.gap_model.curvature;
     }
     follow_prices(slacks, slack_targets_, at.slacks, at.point.prices, prices);
     follow_prices(case_slacks, case_slack_targets_, at.case_slacks, at.point.case_weights, layout.weights_of(shared));
@@ -168,7 +175,7 @@ class DualDirection {
       }
       if (layout.cases > 1) shared[layout.first_weight() + t] = at.offset(problem, t) + case_slack_targets_[t];
     }
-    for (const Lane<T>& lane : at.lanes) add_multiple(shared, T(1), lane.vector);
+    for (const BlockRun<T>& run : at.runs) add_multiple(shared, T(1), run.vector);
   }
 
   /// The slacks' changes, from slack * price = barrier.

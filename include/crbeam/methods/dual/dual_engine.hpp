@@ -30,10 +30,8 @@ class DualEngine {
 
   /// Aims at no gap far below `tolerance`. Returns false, and stays where it is, if no step is possible.
   bool step(const Problem<T>& problem, T tolerance) {
-    if (!direction_.factor(problem, at_) || !direction_.predict(problem, at_)) return false;
-    if (!direction_.correct(problem, at_, choose_barrier(tolerance), choose_trust()) || !advance(problem)) return false;
-    at_.measure(problem);
-    return true;
+    return direction_.predict(problem, at_) &&
+           direction_.correct(problem, at_, choose_barrier(tolerance), choose_trust()) && advance(problem);
   }
 
   /// Whether the optimum lies so far beyond the start that the steps can only creep towards it.
@@ -56,7 +54,7 @@ class DualEngine {
   /// A step shorter than this counts as creeping.
   static constexpr T creeping_length = T(0.2);
   /// From this length of the predictor on, its second-order terms count in full.
-  static constexpr T trusted_length = T(0.6);
+  static constexpr T trusted_length = T(0.8);
 
   bool begin(bool is_inside) {
     last_length_ = 1;
@@ -85,7 +83,7 @@ class DualEngine {
     for (StepLength<T> length = direction_.length; !length.is_spent(); length.shorten()) {
       const T step = length.value();
       direction_.write_point(next_, at_, step);
-      const auto holds = [step](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>&) {
+      const auto holds = [step](BlockNewton<T>& state, const BlockContext<T>& context, BlockRun<T>&) {
         return state.try_step(context, step);
       };
       if (!at_.for_each_block(problem, next_, holds)) continue;
@@ -93,11 +91,8 @@ class DualEngine {
       at_.point = next_;
       add_multiple(at_.slacks, step, direction_.slacks);
       add_multiple(at_.case_slacks, step, direction_.case_slacks);
-      return at_.for_each_block(problem, at_.point,
-                                [step](BlockNewton<T>& state, const BlockContext<T>& context, Lane<T>&) {
-                                  state.accept_step(context, step);
-                                  return true;
-                                });
+      at_.measure(problem, step);
+      return true;
     }
     return false;
   }

@@ -13,7 +13,7 @@ class DualNewton {
  public:
   bool start(const Problem<T>& problem, LeastPower<T>& least_power) {
     least_power_ = &least_power;
-    excess_ = first_excess;
+    excess_ = 1;
     is_stalled_ = false;
     return engine_.start(problem, Goal::objective, least_power, excess_);
   }
@@ -56,9 +56,8 @@ class DualNewton {
  private:
   /// Of the tolerance: the gap at which beams are offered. The rest is for their repair.
   static constexpr T ripe_share = T(0.8);
-  /// The best dual value at the starting design underestimates the optimum's size, and a start that is too large costs
-  /// fewer steps than one that is too small. One that proves far too small is redone this much larger.
-  static constexpr T first_excess = T(1.3), excess_growth = 100;
+  /// A start that proves far too small is redone this much larger.
+  static constexpr T excess_growth = 100;
 
   DualEngine<T> engine_;
   /// Set while the start is a cold one.

@@ -14,10 +14,10 @@
 
 namespace crbeam::detail {
 
-/// A run of blocks that one thread takes, with its workspace and its parts of the sums over all blocks. The lanes
+/// A run of blocks that one thread takes, with its workspace and its parts of the sums over all blocks. The runs
 /// depend on the problem alone, so the result does not depend on the threads.
 template <class T>
-struct Lane {
+struct BlockRun {
   DualScratch<T> scratch;
   Buffer<T> matrix, vector;
   StepLength<T> length;
@@ -34,7 +34,7 @@ class DualIterate {
   /// The room that each limit has left, and how far each case lies below the worst.
   Buffer<T> slacks, case_slacks;
   std::vector<BlockNewton<T>> blocks;
-  std::vector<Lane<T>> lanes;
+  std::vector<BlockRun<T>> runs;
   int threads = 1;
   /// Per limit: its bound, and whether the factor that is sought multiplies it.
   Buffer<T> bounds;
@@ -61,30 +61,30 @@ class DualIterate {
                      (goal == Goal::conflict ? limit.bound > 0 : goal == Goal::supply && limit.is_supply);
     }
     blocks.resize(problem.blocks.size());
-    // Enough blocks a lane to repay a thread's start, and few enough lanes that their copies of the system stay small.
-    constexpr Index least_blocks = 16, most_lanes = 16, most_entries = 1'000'000;
+    // Enough blocks a run to repay a thread's start, and few enough runs that their copies of the system stay small.
+    constexpr Index least_blocks = 16, most_runs = 16, most_entries = 1'000'000;
     const Index order = layout.shared_count() + problem.blocks[0].atom_count();
-    lanes.resize(std::max<Index>(
-        std::min({problem.block_count() / least_blocks, most_lanes, most_entries / (order * order)}), 1));
+    runs.resize(std::max<Index>(
+        std::min({problem.block_count() / least_blocks, most_runs, most_entries / (order * order)}), 1));
   }
 
-  /// Calls visit(block's state, its context at `at`, its lane) for every block, until one returns false. Returns
+  /// Calls visit(block's state, its context at `at`, its run) for every block, until one returns false. Returns
   /// whether none did.
   template <class Visit>
   bool for_each_block(const Problem<T>& problem, const SharedPoint<T>& at, const Visit& visit) {
-    const auto count = static_cast<Index>(lanes.size());
-    const auto run_lane = [&](Index index) {
-      Lane<T>& lane = lanes[index];
-      lane.succeeds = true;
+    const auto count = static_cast<Index>(runs.size());
+    const auto visit_run = [&](Index index) {
+      BlockRun<T>& run = runs[index];
+      run.succeeds = true;
       const Index end = (index + 1) * problem.block_count() / count;
-      for (Index s = index * problem.block_count() / count; s < end && lane.succeeds; ++s) {
-        lane.succeeds = visit(blocks[s], BlockContext<T>{problem.blocks[s], layout, at, lane.scratch}, lane);
+      for (Index s = index * problem.block_count() / count; s < end && run.succeeds; ++s) {
+        run.succeeds = visit(blocks[s], BlockContext<T>{problem.blocks[s], layout, at, run.scratch}, run);
       }
     };
-    if (threads != 1 && count > 1) run_in_parallel(count, threads, std::cref(run_lane));
+    if (threads != 1 && count > 1) run_in_parallel(count, threads, std::cref(visit_run));
     for (Index index = 0; index < count; ++index) {
-      if (threads == 1 || count == 1) run_lane(index);
-      if (!lanes[index].succeeds) return false;
+      if (threads == 1 || count == 1) visit_run(index);
+      if (!runs[index].succeeds) return false;
     }
     return true;
   }
@@ -95,21 +95,23 @@ class DualIterate {
     return linear_offset<T>(problem, combiner) - prior_offset<T>(problem, combiner);
   }
 
-  void measure(const Problem<T>& problem) {
+  /// With a `step`, each block first moves by that, to the point that it last tried.
+  void measure(const Problem<T>& problem, T step = 0) {
     set_zero(loads_, problem.limit_count());
-    for (Lane<T>& lane : lanes) {
-      set_zero(lane.vector, layout.shared_limits);
-      lane.gap = lane.residual = lane.demand = 0;
+    for (BlockRun<T>& run : runs) {
+      set_zero(run.vector, layout.shared_limits);
+      run.gap = run.residual = run.demand = 0;
     }
-    for_each_block(problem, point, [&](BlockNewton<T>& block, const BlockContext<T>& at, Lane<T>& lane) {
+    for_each_block(problem, point, [&](BlockNewton<T>& block, const BlockContext<T>& at, BlockRun<T>& run) {
+      if (step > 0) block.accept_step(at, step);
       BlockPoint<T>& state = block.now;
       const Span<const T> gradient = state.gradient(at);
       const Index users = at.block.user_count();
-      for (Index k = 0; k < users; ++k) lane.residual += std::abs(state.multipliers[k] * gradient[k]);
+      for (Index k = 0; k < users; ++k) run.residual += std::abs(state.multipliers[k] * gradient[k]);
       for (Index j = 0; j < at.block.own_limits; ++j) loads_[at.block.first_own_limit + j] = gradient[users + j];
-      add_multiple(lane.vector, T(1), Span(gradient.data() + own_count(at.block), layout.shared_limits));
-      lane.gap += state.gap();
-      lane.demand += dot(at.block.noise, state.multipliers);
+      add_multiple(run.vector, T(1), Span(gradient.data() + own_count(at.block), layout.shared_limits));
+      run.gap += state.gap();
+      run.demand += dot(at.block.noise, state.multipliers);
       return true;
     });
 
@@ -118,11 +120,11 @@ class DualIterate {
     for (const BlockNewton<T>& block : blocks)
       degree += static_cast<T>(block.now.frame.order() + block.now.signals.size());
     residual = surplus = 0;
-    for (const Lane<T>& lane : lanes) {
-      gap += lane.gap;
-      residual += lane.residual;
-      surplus += lane.demand;
-      add_multiple(loads_, T(1), lane.vector);
+    for (const BlockRun<T>& run : runs) {
+      gap += run.gap;
+      residual += run.residual;
+      surplus += run.demand;
+      add_multiple(loads_, T(1), run.vector);
     }
     surplus -= dot(point.prices, bounds);
     value = surplus + (layout.goal == Goal::objective ? 0 : 1);
@@ -136,7 +138,7 @@ class DualIterate {
   void write_beams(ReducedBeams<T>& beams) {
     beams.resize(blocks.size());
     for (std::size_t s = 0; s < blocks.size(); ++s) {
-      blocks[s].now.write_beams(beams[s].columns, lanes[0].scratch);
+      blocks[s].now.write_beams(beams[s].columns, runs[0].scratch);
       beams[s].outside_power = 0;
     }
   }

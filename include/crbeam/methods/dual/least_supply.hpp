@@ -48,6 +48,8 @@ class LeastSupply {
   static constexpr T accuracy = T(1e-6);
   /// A supply with less than this share in a proof plays no part in it.
   static constexpr T idle_share = T(1e-6);
+  /// Of the tolerance: a gap this small that settles nothing never will.
+  static constexpr T stalled_share = T(1e-3);
   static constexpr int max_steps = 60;
 
   [[nodiscard]] bool is_hopeless() const { return proven_ > hopeless_factor<T> * need_; }
@@ -72,7 +74,7 @@ class LeastSupply {
   void iterate(T tolerance, const IsDone& is_done) {
     for (int step = 0; step < max_steps && !allowance_.is_spent() && engine_.step(problem_, tolerance); ++step) {
       allowance_.spend(1);
-      if (is_done(engine_.iterate()) || engine_.has_converged(std::max(tolerance / 1000, finest_gap))) return;
+      if (is_done(engine_.iterate()) || engine_.has_converged(std::max(stalled_share * tolerance, finest_gap))) return;
     }
   }
 
@@ -110,7 +112,11 @@ class LeastSupply {
   /// Returns whether that settles the question.
   bool offer(DualIterate<T>& at) {
     if (prove(at)) return true;
-    if (incumbent_.refutation().exists) return proven_ > (1 - accuracy) * (at.value + at.gap + at.residual);
+    if (incumbent_.refutation().exists) {
+      const T enough = at.value + at.gap + at.residual;
+      incumbent_.note_sufficient_factor(enough);
+      return proven_ > (1 - accuracy) * enough;
+    }
     at.write_beams(beams_);
     incumbent_.take_faint_columns();
     const bool is_objective = problem_.objective == Objective::power;

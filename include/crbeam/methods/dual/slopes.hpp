@@ -8,6 +8,8 @@
 #include <crbeam/problem/problem.hpp>
 #include <crbeam/problem/unknowns.hpp>
 
+#include <cassert>
+
 namespace crbeam::detail {
 
 /// A slope is by the price of an atom, or by an entry of pi Y of a case; those come in this order. By (5) of
@@ -37,6 +39,7 @@ class Slopes {
 
   /// out(a) += tr(D_a M), for a Hermitian M.
   void add_traces(T* out, View<Complex<T>> matrix, Buffer<Complex<T>>& images) const {
+    assert(matrix.rows() == frame_.order() && matrix.cols() == frame_.order());
     const Span<const Complex<T>> all = frame_.all();
     multiply(images, matrix, frame_.lead());
     if (!frame_.has_cells()) out[block_.probe_count()] += real_dot(frame_.lone_cell(), matrix);
@@ -48,12 +51,21 @@ class Slopes {
 
   /// out(a) = x^H D_a y, from the amplitudes of x and y on every column of the frame, and that of a lone cell.
   void write_forms(Span<Complex<T>> out, View<Complex<T>> x, View<Complex<T>> y, Complex<T> of_lone_cell) const {
+    assert(out.size() == count() && x.size() == frame_.all().cols() && y.size() == x.size());
     fill(out, 0);
     out[block_.probe_count()] = of_lone_cell;
     for_each_atom_column([&](Index atom, Index v) { out[atom] += product(std::conj(x[v]), y[v]); });
     for_each_pair([&](Index a, Complex<T> z, Index t, Index f) {
       out[a] -= product(std::conj(product(z, x[t])), y[f]) + product(product(z, std::conj(x[f])), y[t]);
     });
+  }
+
+  /// The same for y = x, which is real.
+  void write_squares(Span<T> out, View<Complex<T>> x, T of_lone_cell) const {
+    fill(out, 0);
+    out[block_.probe_count()] = of_lone_cell;
+    for_each_atom_column([&](Index atom, Index v) { out[atom] += abs2(x[v]); });
+    for_each_pair([&](Index a, Complex<T> z, Index t, Index f) { out[a] -= 2 * real_product(x[f], product(z, x[t])); });
   }
 
   /// The sum of change(a) D_a.

@@ -42,7 +42,7 @@ class DualStart {
     for (Index s = 0; s < problem.block_count(); ++s) {
       const Block<T>& block = problem.blocks[s];
       BlockPoint<T>& state = at.blocks[s].now;
-      state.frame.attach(block, at.layout, least_power.block(s).multipliers(), at.lanes[0].scratch);
+      state.frame.attach(block, at.layout, least_power.block(s).multipliers(), at.runs[0].scratch);
       set_multiple(state.multipliers.resize(block.user_count()), 1 - user_margin * room,
                    least_power.block(s).multipliers());
       directions += static_cast<T>(state.frame.order());
@@ -53,7 +53,7 @@ class DualStart {
     if (!settle_users(problem, at, barrier)) return false;
     if (problem.has_side_limits()) {
       answer_caps(problem, at, side_price, room);
-      if (is_supply) barrier *= normalize(at);
+      if (is_supply) barrier *= fix_scale(at);
       if (!settle_users(problem, at, barrier)) return false;
     }
     if (!is_supply && !add_objective(problem, at, room, excess, barrier)) return false;
@@ -70,7 +70,7 @@ class DualStart {
     for (Index s = 0; s < problem.block_count(); ++s) {
       const BlockPoint<T>& state = at.blocks[s].now;
       set_multiple(weights_.resize(state.multipliers.size()), 1 / at.value, state.multipliers);
-      at.blocks[s].now.frame.attach(problem.blocks[s], at.layout, weights_, at.lanes[0].scratch);
+      at.blocks[s].now.frame.attach(problem.blocks[s], at.layout, weights_, at.runs[0].scratch);
     }
     old_ = at.point;
     for (T push = least_push; push < 1; push *= push_growth) {
@@ -91,8 +91,8 @@ class DualStart {
   /// Of the room: how far the users' multipliers start below the least power's, and how much of B the objective and the
   /// floors may take. The last two must together stay below the first.
   static constexpr T user_margin = T(0.8), objective_share = T(0.65), floor_share = T(0.1);
-  /// What starts in X, over the spare power. Under half of it, the barrier is too low for the first steps.
-  static constexpr T probing_share = T(1.5);
+  /// What starts in X, over the spare power. Half or twice this costs a step.
+  static constexpr T probing_share = T(0.7);
   /// A budget closer to the least power than this is at it, to rounding.
   static constexpr T least_spare = 1000 * epsilon<T>;
   /// Each try at getting inside shrinks the cause by this factor, so these reach a millionth.
@@ -153,7 +153,7 @@ class DualStart {
   }
 
   /// Scales the point so that the limits whose factor is sought cost one. Returns that scale.
-  static T normalize(DualIterate<T>& at) {
+  static T fix_scale(DualIterate<T>& at) {
     T cost = 0;
     for (Index j = 0; j < at.bounds.size(); ++j) cost += at.is_scaled[j] ? at.point.prices[j] * at.bounds[j] : 0;
     scale(at.point.prices, 1 / cost);
@@ -163,22 +163,23 @@ class DualStart {
 
   /// The signals are those of the least power, and what it takes to drown X.
   bool settle_users(const Problem<T>& problem, DualIterate<T>& at, T barrier) {
-    return at.for_each_block(problem, at.point, [&](BlockNewton<T>& newton, const BlockContext<T>& context, Lane<T>&) {
-      for (int tries = 0; !newton.now.try_point(context); ++tries) {
-        if (tries == max_tries) return false;
-        scale(newton.now.multipliers, shrink);
-      }
-      newton.now.accept_centred(context, barrier);
-      const Block<T>& block = context.block;
-      const Buffer<Complex<T>>& beams = beams_[&block - problem.blocks.data()].columns;
-      newton.now.signals.resize(block.user_count());
-      for (Index k = 0; k < block.user_count(); ++k) {
-        newton.now.signals[k] =
-            abs2(dot(column(block.probes, k), column(beams, k))) +
-            barrier * std::max(block.min_sinr(k) / newton.now.level(k), least_centrality / newton.now.margin(k));
-      }
-      return true;
-    });
+    return at.for_each_block(
+        problem, at.point, [&](BlockNewton<T>& newton, const BlockContext<T>& context, BlockRun<T>&) {
+          for (int tries = 0; !newton.now.try_point(context); ++tries) {
+            if (tries == max_tries) return false;
+            scale(newton.now.multipliers, shrink);
+          }
+          newton.now.accept_centred(context, barrier);
+          const Block<T>& block = context.block;
+          const Buffer<Complex<T>>& beams = beams_[&block - problem.blocks.data()].columns;
+          newton.now.signals.resize(block.user_count());
+          for (Index k = 0; k < block.user_count(); ++k) {
+            newton.now.signals[k] =
+                abs2(dot(column(block.probes, k), column(beams, k))) +
+                barrier * std::max(block.min_sinr(k) / newton.now.level(k), least_centrality / newton.now.margin(k));
+          }
+          return true;
+        });
   }
 
   /// Y = J^-1 E at the starting design, scaled into the room. Then everything is scaled to the best dual value.
@@ -221,7 +222,7 @@ class DualStart {
 
   /// About the largest eigenvalue of F in a block's frame: tr F^3 / tr F^2, which is a little below it.
   T steepest_slope(const Block<T>& block, DualIterate<T>& at, const BlockFrame<T>& frame) {
-    DualScratch<T>& scratch = at.lanes[0].scratch;
+    DualScratch<T>& scratch = at.runs[0].scratch;
     // F is minus the bend of a step from Y = 0 to pi Y.
     set_multiple(weights_.resize(at.point.combiners.size()), at.point.case_weights[0], at.point.combiners);
     set_zero(scratch.atoms, block.atom_count());
@@ -262,16 +263,18 @@ class DualStart {
   }
 
   static bool is_inside(const Problem<T>& problem, DualIterate<T>& at) {
-    return at.for_each_block(problem, at.point, [](BlockNewton<T>& newton, const BlockContext<T>& context, Lane<T>&) {
-      return newton.now.try_point(context);
-    });
+    return at.for_each_block(problem, at.point,
+                             [](BlockNewton<T>& newton, const BlockContext<T>& context, BlockRun<T>&) {
+                               return newton.now.try_point(context);
+                             });
   }
 
   static void accept(const Problem<T>& problem, DualIterate<T>& at, T barrier) {
-    at.for_each_block(problem, at.point, [barrier](BlockNewton<T>& newton, const BlockContext<T>& context, Lane<T>&) {
-      newton.now.accept_centred(context, barrier);
-      return true;
-    });
+    at.for_each_block(problem, at.point,
+                      [barrier](BlockNewton<T>& newton, const BlockContext<T>& context, BlockRun<T>&) {
+                        newton.now.accept_centred(context, barrier);
+                        return true;
+                      });
   }
 
   static void set_slacks(const Problem<T>& problem, DualIterate<T>& at, T barrier) {

@@ -48,8 +48,10 @@ class StepLength {
   /// By then the length is below 1e-6.
   static constexpr std::size_t last_rung = 38;
 
-  /// A step stops short of the edge: by a tenth if it is short, and by a thousandth if it is whole.
-  [[nodiscard]] T overshoot() const { return length_ / (T(0.9) + T(0.099) * length_); }
+  /// The shares of the way to the edge that a short step goes, and a whole one.
+  static constexpr T short_share = T(0.95), whole_share = T(0.999);
+
+  [[nodiscard]] T overshoot() const { return length_ / (short_share + (whole_share - short_share) * length_); }
 
   std::size_t rung_ = 0;
   T length_ = 1;

@@ -93,7 +93,7 @@ class BlockSystem {
 
   /// The Hessian (E8) times x, but for the limits' own stiffness. Writes the slack part and adds to the prices' part.
   void apply(const BlockVector<T>& out, const BlockAt<T>& at, const BlockVector<T>& x) {
-    write_lift(at, x);
+    write_change(at, x);
     scale_each(at.scratch.third, softness_);
     const T outside = at.block.outside > 0 ? at.point.outside_softness() * outside_price(at.block, x.prices) : 0;
     lower(out, at, outside, [&](Index k) { return user_stiffness(at, k) * rises[k]; });
@@ -105,7 +105,7 @@ class BlockSystem {
   /// (E6) and (E7).
   void find_changes(const BlockAt<T>& at, const BlockVector<T>& x) {
     const auto& [block, point, scratch] = at;
-    write_lift(at, x);
+    write_change(at, x);
     add_multiple(scratch.third, T(1), point.excess);
     scale_each(scratch.third, softness_);
     assign(covariance_change, scratch.third);
@@ -123,7 +123,7 @@ class BlockSystem {
 
  private:
   /// The change L(x) of M goes to `third`, the a_k to `rises`, and the D f_k to `aim_changes`.
-  void write_lift(const BlockAt<T>& at, const BlockVector<T>& x) {
+  void write_change(const BlockAt<T>& at, const BlockVector<T>& x) {
     const auto& [block, point, scratch] = at;
     assert(x.slack.rows() == point.rank() && x.slack.cols() == point.rank());
     write_forms<T>(rises.data(), point.users, x.slack, point.aims, aim_changes);
@@ -131,7 +131,7 @@ class BlockSystem {
     for (Index k = 0; k < block.user_count(); ++k) scratch.per_user[k] = rises[k] / block.signal_weight(k);
     set_multiple(scratch.second.resize(point.rank(), point.rank()), T(-1), x.slack);
     add_outers<T>(scratch.second, point.users, scratch.per_user.data(), point.users, scratch.first);
-    point.write_lifted(scratch.third, block, scratch.second, x.prices, scratch);
+    point.write_unframed(scratch.third, block, scratch.second, x.prices, scratch);
   }
 
   /// The adjoint of L on the matrix in `third`, plus sum_k extra(k) B_k.

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <crbeam/linalg/buffer.hpp>
-#include <crbeam/methods/closed_form/closed_forms.hpp>
 #include <crbeam/methods/extended/response_point.hpp>
+#include <crbeam/problem/plane.hpp>
 #include <crbeam/problem/unit_vectors.hpp>
 #include <crbeam/proof/incumbent.hpp>
 

@@ -122,8 +122,8 @@ struct ResponsePoint {
   }
 
   /// matrix = Z framed Z^H + sum_j prices_j P_j
-  void write_lifted(Buffer<Complex<T>>& matrix, const Block<T>& block, View<Complex<T>> framed, const T* prices,
-                    ResponseScratch<T>& scratch) const {
+  void write_unframed(Buffer<Complex<T>>& matrix, const Block<T>& block, View<Complex<T>> framed, const T* prices,
+                      ResponseScratch<T>& scratch) const {
     multiply(scratch.first, frame, framed);
     SmallProduct<Complex<T>>::compute_hermitian(matrix.resize(order(), order()), scratch.first, frame, Adjoint::right);
     atoms.add_priced(matrix, block, prices, scratch);
@@ -153,7 +153,7 @@ struct ResponsePoint {
     }
     weighted_outer(scratch.second, users, scratch.per_user.data(), scratch.first);
     for (Index i = 0; i < rank(); ++i) scratch.second(i, i) -= 1;
-    write_lifted(excess, block, scratch.second, prices, scratch);
+    write_unframed(excess, block, scratch.second, prices, scratch);
     add_adjoint<Complex<T>>(excess, T(0.5));
     for (Index i = 0; i < order(); ++i) excess(i, i) -= 1 / (powers[i] * powers[i]);
     outside_excess = block.outside > 0 ? outside_price(block, prices) - 1 / (outside_power * outside_power) : 0;

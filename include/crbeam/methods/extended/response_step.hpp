@@ -151,18 +151,18 @@ class ResponseStep {
 
   /// The squared length of the whole primal step, in units of the objective.
   [[nodiscard]] T measure_stride(const At& at) const {
-    T stride = 0;
+    T total = 0;
     for (Index s = 0; s < at.problem.block_count(); ++s) {
       const BlockSystem<T>& step = system_.block(s);
       for (Index i = 0; i < step.softness().size(); ++i)
-        stride += abs2(step.covariance_change[i]) / step.softness()[i] / 2;
+        total += abs2(step.covariance_change[i]) / step.softness()[i] / 2;
       for (Index k = 0; k < step.rises.size(); ++k)
-        stride += 2 * step.share(k) * squared_norm(column(step.aim_changes, k));
+        total += 2 * step.share(k) * squared_norm(column(step.aim_changes, k));
       if (at.problem.blocks[s].outside == 0) continue;
-      stride += static_cast<T>(at.problem.blocks[s].outside) * step.outside_change * step.outside_change /
-                at.iterate.blocks[s].outside_softness() / 2;
+      total += static_cast<T>(at.problem.blocks[s].outside) * step.outside_change * step.outside_change /
+               at.iterate.blocks[s].outside_softness() / 2;
     }
-    return stride;
+    return total;
   }
 
   ResponseSystem<T> system_;

@@ -27,7 +27,7 @@ class LeastPower {
 
   /// In budgets; infinity if none is enough, NaN if rounding hides the answer.
   [[nodiscard]] T power() const { return power_; }
-  [[nodiscard]] bool fits_budget() const { return power_ <= 1 + 1000 * epsilon<T>; }
+  [[nodiscard]] bool fits_budget() const { return power_ <= 1 + rounding; }
   [[nodiscard]] const Uplink<T>& block(Index index) const { return blocks_[index]; }
   [[nodiscard]] Uplink<T>& block(Index index) { return blocks_[index]; }
 
@@ -66,18 +66,23 @@ class LeastPower {
       if (incumbent.offer_refutation(problem, dual_) > 1) break;
     }
     incumbent.raise_needed_factor(power_);
+    if (!problem.has_side_limits() && !problem.has_channel_errors()) incumbent.note_sufficient_factor(power_);
   }
 
   /// The optimum of the classical problem, if it meets the other limits; its bound in any case.
   void offer_optimum(const Problem<T>& problem, Incumbent<T>& incumbent) {
     write_multipliers(problem);
-    for (BlockDual<T>& own : dual_.blocks) scale(own.sinr, 1 - incumbent.tolerance() / 100);
+    for (BlockDual<T>& own : dual_.blocks) scale(own.sinr, 1 - inner_share * incumbent.tolerance());
     incumbent.offer(problem, dual_);
     write_beams(beams_, problem);
     incumbent.offer(problem, beams_);
   }
 
  private:
+  /// Of the least power, relatively.
+  static constexpr T rounding = 1000 * epsilon<T>;
+  /// Of the tolerance: how far inside the dual cone the optimum's multipliers are put.
+  static constexpr T inner_share = T(0.01);
   /// In budgets. It keeps the objective finite where the users leave nothing.
   static constexpr T faintest_probing = T(1e-12);
 

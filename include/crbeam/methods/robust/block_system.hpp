@@ -49,7 +49,7 @@ struct Tightening {
 /// is turned until R is diagonal, so that what is left of them lies along the axes, where it costs Cholesky's method no
 /// digits.
 template <class T>
-class BlockSystem {
+class RobustBlockSystem {
  public:
   using Scratch = RobustScratch<T>;
 

@@ -83,10 +83,10 @@ class InverseCone {
                                       Adjoint::right);
     orthogonalize_columns(tilt_, turn_, squares_);
     adjoint_multiply(whitening_, upper.block(m, m, size(), size()), turn_);
-    lift_.resize(m + size(), size());
+    stacked_.resize(m + size(), size());
     for (Index j = 0; j < size(); ++j) {
-      copy_into(column(lift_, j), column(tilt_, j));
-      copy_into(tail(column(lift_, j), size()), column(turn_, j));
+      copy_into(column(stacked_, j), column(tilt_, j));
+      copy_into(tail(column(stacked_, j), size()), column(turn_, j));
     }
     congruence_.into(small_, tilt_, price_direction_);
     write_readings(trace_slopes_.resize(reading_count()), small_);
@@ -116,7 +116,7 @@ class InverseCone {
       trace_step += real_dot(column(price_direction_, j), column(free_step_, j));
       copy_into(column(free_step_, j), column(price_lack_, j));
     }
-    congruence_.into(small_, lift_, free_step_);
+    congruence_.into(small_, stacked_, free_step_);
     write_readings(readings, small_);
     return trace_step;
   }
@@ -126,7 +126,7 @@ class InverseCone {
     for_each_reading([&](Index place, Index i, Index j) {
       small_(i, j) = product(-readings[place] / stiffness(i, j), std::conj(packing(i, j)));
     });
-    congruence_.out_of(work_, lift_, small_);
+    congruence_.out_of(work_, stacked_, small_);
     for (Index j = 0; j < interests(); ++j) set_multiple(column(work_, j), price_step, column(price_direction_, j));
     add_multiple(work_, T(1), free_step_);
     congruence_.out_of(work_, basis_, work_);
@@ -155,7 +155,7 @@ class InverseCone {
   T trace_ = 0;
   ComplexMatrix<T> roots_, dual_, slope_, residual_;
   /// Q, Cb Ca^-1 times the turn that makes its columns orthogonal, that turn, and the one above the other.
-  ComplexMatrix<T> basis_, tilt_, turn_, lift_;
+  ComplexMatrix<T> basis_, tilt_, turn_, stacked_;
   /// T, C^-H, and (C C^H)^-1.
   Buffer<Complex<T>> whitening_, corner_inverse_, price_direction_;
   Vector<T> squares_;

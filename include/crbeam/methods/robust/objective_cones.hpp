@@ -98,7 +98,7 @@ class ObjectiveCones {
   }
 
   /// `outside` directions of the power z cost outside / z.
-  bool start_outside(const Problem<T>& problem, const std::vector<BlockSystem<T>>& blocks, T barrier) {
+  bool start_outside(const Problem<T>& problem, const std::vector<RobustBlockSystem<T>>& blocks, T barrier) {
     for (Index s = 0; s < problem.block_count(); ++s) {
       if (!has_outside(s)) continue;
       const ComplexMatrix<T> root = identity(1, std::sqrt(static_cast<T>(problem.blocks[s].outside)));
@@ -127,7 +127,7 @@ class ObjectiveCones {
     return first(block) < end(block) ? entries_[first(block)].first_reading : 0;
   }
 
-  void measure(const Problem<T>& problem, const std::vector<BlockSystem<T>>& blocks) {
+  void measure(const Problem<T>& problem, const std::vector<RobustBlockSystem<T>>& blocks) {
     for (Index c = 0; c < cone_count() && is_of_parameters_; ++c) {
       write_information(problem, c, [&](Index s) -> const ComplexMatrix<T>& { return blocks[s].covariance(); });
       entries_[c].cone.measure(information_);
@@ -159,7 +159,7 @@ class ObjectiveCones {
   }
 
   /// Writes the gradients of the block's readings, a column each, and subtracts those of the totals from `totals`.
-  void write_gradients(Buffer<T>& readings, Span<T> totals, const BlockSystem<T>& system, Index block) {
+  void write_gradients(Buffer<T>& readings, Span<T> totals, const RobustBlockSystem<T>& system, Index block) {
     const Index n = system.probing().order();
     Index count = 0;
     for (Index c = first(block); c < end(block); ++c) count += entries_[c].cone.reading_count();

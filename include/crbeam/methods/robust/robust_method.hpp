@@ -6,7 +6,8 @@
 #include <crbeam/methods/allowance.hpp>
 #include <crbeam/methods/least_power/least_power.hpp>
 #include <crbeam/methods/ray.hpp>
-#include <crbeam/methods/robust/interior_point.hpp>
+#include <crbeam/methods/robust/iterate.hpp>
+#include <crbeam/methods/robust/newton_step.hpp>
 #include <crbeam/problem/problem.hpp>
 
 #include <crbeam/proof/incumbent.hpp>
@@ -50,32 +51,32 @@ class RobustMethod {
   /// Steps until the error is this share of the level, or `stops()`. Returns whether the iterate is sound.
   template <class Stops>
   bool iterate(const Problem<T>& problem, T accuracy, Allowance& allowance, const Stops& stops) {
-    while (!(method_.error() <= accuracy * method_.level()) && !stops()) {
+    while (!(at_.error() <= accuracy * at_.level()) && !stops()) {
       if (allowance.is_spent() || steps_ == max_steps) break;
       ++steps_;
       allowance.spend(1);
-      if (!method_.step(problem)) return false;
+      if (!newton_.step(problem, at_)) return false;
     }
     return true;
   }
 
   bool start(const Problem<T>& problem) {
     steps_ = 0;
-    return method_.start(problem, objective_, tightenings_, least_level_);
+    return at_.start(problem, objective_, tightenings_, least_level_);
   }
 
   /// Offers ever better iterates until `offer()` is content, or there is no better one.
   template <class Stops, class Offer>
   void converge(const Problem<T>& problem, T tolerance, Allowance& allowance, const Stops& stops, const Offer& offer) {
-    for (T accuracy = ripe_error * tolerance;; accuracy = method_.error() / method_.level() / 4) {
+    for (T accuracy = ripe_error * tolerance;; accuracy = at_.error() / at_.level() / 4) {
       const bool is_sound = iterate(problem, accuracy, allowance, stops);
-      const bool has_arrived = is_sound && method_.error() <= accuracy * method_.level();
-      if (offer() || !has_arrived || method_.error() < final_error * tolerance * method_.level()) return;
+      const bool has_arrived = is_sound && at_.error() <= accuracy * at_.level();
+      if (offer() || !has_arrived || at_.error() < final_error * tolerance * at_.level()) return;
     }
   }
 
   void offer_beams(const Problem<T>& problem, Incumbent<T>& incumbent) {
-    method_.write_beams(relaxed_, problem);
+    at_.write_beams(relaxed_, problem);
     has_relaxed_ = std::all_of(relaxed_.begin(), relaxed_.end(), [](const auto& b) { return all_finite(b.columns); });
     if (!has_relaxed_) return;
     incumbent.take_faint_columns();
@@ -83,14 +84,13 @@ class RobustMethod {
   }
 
   /// A step's rounding can leave B a little short where a deep cap makes it huge, and the certificate would pay for
-  /// that
-  /// on all power. A small rise of each cap's own price costs far less.
+  /// that on all power. A small rise of each cap's own price costs far less.
   void offer_dual(const Problem<T>& problem, Incumbent<T>& incumbent) {
     incumbent.offer(problem, dual_);
     for (T rise = incumbent.tolerance() / 8; problem.has_side_limits() && rise > 0 && rise < most_rise;
          rise *= rise_growth) {
-      if (incumbent.dual_bound() >= method_.level() * (1 - 2 * rise) - 2 * method_.error()) return;
-      method_.write_dual(dual_, problem);
+      if (incumbent.dual_bound() >= at_.level() * (1 - 2 * rise) - 2 * at_.error()) return;
+      at_.write_dual(dual_, problem);
       for (Index j = 0; j < problem.limit_count(); ++j) dual_.prices(j) *= problem.limits[j].bound > 0 ? 1 + rise : 1;
       incumbent.offer(problem, dual_);
     }
@@ -99,22 +99,22 @@ class RobustMethod {
   /// Whether more steps cannot close the gap: the beams lose far more than the iterate has left to gain.
   [[nodiscard]] bool is_loose(const Incumbent<T>& incumbent) const {
     const T value = std::min(incumbent.best().value, incumbent.too_many_streams().value);
-    return value - method_.level() > method_.error() / final_error &&
-           incumbent.dual_bound() >= method_.level() * (1 - incumbent.tolerance());
+    return value - at_.level() > at_.error() / final_error &&
+           incumbent.dual_bound() >= at_.level() * (1 - incumbent.tolerance());
   }
 
   void find_optimum(const Problem<T>& problem, Allowance& allowance, Incumbent<T>& incumbent) {
     objective_ = problem.objective;
     least_level_ = 0;
-    const auto is_refuted = [this] { return method_.cost() < 0; };
-    const auto is_outgrown = [this] { return method_.level() > restart_factor * method_.start_level(); };
-    for (;; least_level_ = restart_factor * restart_factor * method_.level()) {
+    const auto is_refuted = [this] { return at_.cost() < 0; };
+    const auto is_outgrown = [this] { return at_.level() > restart_factor * at_.start_level(); };
+    for (;; least_level_ = restart_factor * restart_factor * at_.level()) {
       if (!start(problem)) return;
       iterate(problem, rough_error, allowance, [&] { return is_refuted() || is_outgrown(); });
       if (is_refuted() || !is_outgrown() || allowance.is_spent()) break;
     }
     converge(problem, incumbent.tolerance(), allowance, is_refuted, [&] {
-      method_.write_dual(dual_, problem);
+      at_.write_dual(dual_, problem);
       if (is_refuted()) return incumbent.offer_refutation(problem, dual_) > 1;
       offer_dual(problem, incumbent);
       offer_beams(problem, incumbent);
@@ -125,19 +125,19 @@ class RobustMethod {
   void find_least_supply(const Problem<T>& problem, Allowance& allowance, Incumbent<T>& incumbent) {
     objective_ = Objective::power;
     const bool has_budget = problem.objective != Objective::power;
-    const auto needed = [this] { return 1 - method_.cost(); };
+    const auto needed = [this] { return 1 - at_.cost(); };
     const auto is_outgrown = [&] { return needed() > restart_factor * least_level_; };
     least_level_ = plain_power_;
     for (bool goes_on = true; goes_on && start(problem);) {
       goes_on = false;
       converge(problem, incumbent.tolerance(), allowance, is_outgrown, [&] {
-        method_.write_dual(dual_, problem);
+        at_.write_dual(dual_, problem);
         if (needed() > plain_power_ && refute_any_power(problem, dual_, plain_power_, incumbent)) return true;
         if (!has_budget) incumbent.offer(problem, dual_);
         const T proven = has_budget ? incumbent.offer_refutation(problem, dual_) : 0;
+        if (proven > 1 && !is_outgrown()) incumbent.note_sufficient_factor(at_.level());
         goes_on = is_outgrown() && !allowance.is_spent() && least_level_ < hopeless_factor<T> * plain_power_;
-        if (is_outgrown() || proven > 1)
-          return is_outgrown() || proven >= method_.level() * (1 - incumbent.tolerance());
+        if (is_outgrown() || proven > 1) return is_outgrown() || proven >= at_.level() * (1 - incumbent.tolerance());
         offer_beams(problem, incumbent);
         return has_budget ? incumbent.has_beams() : incumbent.solves_relaxation() || is_loose(incumbent);
       });
@@ -185,7 +185,8 @@ class RobustMethod {
     }
   }
 
-  RobustInteriorPoint<T> method_;
+  RobustIterate<T> at_;
+  RobustNewton<T> newton_;
   Objective objective_ = Objective::power;
   T least_level_ = 0;
   std::vector<Tightening<T>> tightenings_;
@@ -208,7 +209,7 @@ void RobustMethod<T>::solve(const Problem<T>& problem, const LeastPower<T>& leas
   if (offer_lone_user(problem, incumbent)) return;
   if (problem.objective != Objective::power && !problem.is_blind() && !incumbent.refutation().exists) {
     find_optimum(problem, allowance, incumbent);
-    const bool has_converged = has_relaxed_ && method_.error() <= incumbent.tolerance() * method_.level();
+    const bool has_converged = has_relaxed_ && at_.error() <= incumbent.tolerance() * at_.level();
     if (incumbent.has_beams() || has_converged || allowance.is_spent()) return;
   }
   find_least_supply(problem, allowance, incumbent);
@@ -217,7 +218,7 @@ void RobustMethod<T>::solve(const Problem<T>& problem, const LeastPower<T>& leas
 template <class T>
 void RobustMethod<T>::tighten(const Problem<T>& problem, Allowance& allowance, Incumbent<T>& incumbent) {
   if (!has_relaxed_) return;
-  const T bound = method_.level();
+  const T bound = at_.level();
   const T price = objective_ == Objective::power ? 1 : bound;
   T penalty = first_penalty;
   T last_level = infinity<T>;
@@ -228,12 +229,11 @@ void RobustMethod<T>::tighten(const Problem<T>& problem, Allowance& allowance, I
     write_penalties(problem, relaxed_, penalty * price);
     if (!start(problem)) return;
     // No more digits are needed than the gap has.
-    iterate(problem, ripe_error * incumbent.tolerance(), allowance, [&] {
-      return method_.error() < final_error * (method_.level() - bound) && method_.error() < final_error * bound;
-    });
+    iterate(problem, ripe_error * incumbent.tolerance(), allowance,
+            [&] { return at_.error() < final_error * (at_.level() - bound) && at_.error() < final_error * bound; });
     offer_beams(problem, incumbent);
-    const T level = method_.level();
-    const T negligible = least_gain * std::abs(level - bound) + 2 * method_.error();
+    const T level = at_.level();
+    const T negligible = least_gain * std::abs(level - bound) + 2 * at_.error();
     const bool gives_beams = incumbent.best().value <= level + negligible;
     if (gives_beams && last_level <= level + negligible) return;
     last_level = gives_beams ? level : infinity<T>;

@@ -168,7 +168,8 @@ class StreamStep {
     for (Index j = first; j < first + count; ++j) {
       for (Index i = first; i < first + count; ++i) gram(i, j) += level_stiffness * value_ / 2;
     }
-    for (Index j = first_form + problem_.case_count; j < gram.cols(); ++j) gram(j, j) += T(0.25);
+    // The dual of a plain square x^2 is y^2 / 4.
+    for (Index j = first_form + problem_.case_count; j < gram.cols(); ++j) gram(j, j) += T(1) / 4;
   }
 
   bool find_move(const ReducedBeams<T>& beams, ReducedBeams<T>& move) {
