@@ -61,7 +61,7 @@ endif()
 file(GLOB soak_source CONFIGURE_DEPENDS soak/soak.cpp)
 if(soak_source)
   add_executable(soak ${soak_source})
-  target_include_directories(soak PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_include_directories(soak PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
   target_link_libraries(soak PRIVATE crbeam_long_double crbeam_openmp)
 endif()
 
