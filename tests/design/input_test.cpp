@@ -146,7 +146,6 @@ TEST_CASE("Bad options are refused") {
   refused("options.method is least_power", valid().by(Method::least_power));
   refused("options.method is baseline", valid().by(Method::baseline));
   refused("options.method is closed_form", valid().by(Method::closed_form));
-  refused("options.method is dual_newton", valid().with_antenna_limit(0.2).by(Method::dual_newton));
 }
 
 TEST_CASE("Scenarios past the limits are refused") {
@@ -154,8 +153,9 @@ TEST_CASE("Scenarios past the limits are refused") {
   refused("link.channel has 4097 columns; the limit is 4096",
           [](Scene& s) { s.link.channel.resize(1, max_antennas + 1); });
   const Scene wide = rayleigh_scene(1, max_unreduced_antennas + 1, 8, 10);
-  refused("radar.tx has 257 elements", wide.with_antenna_limit(1));
-  refused("radar.tx has 257 elements", wide.by(Method::full_sdp));
+  refused("257 transmit elements", wide.extended().with_antenna_limit(1));
+  refused("257 transmit elements", wide.by(Method::full_sdp));
+  refused("1025 transmit elements", rayleigh_scene(1, max_limited_antennas + 1, 8, 10).with_antenna_limit(1));
   refused("107 targets have 321 parameters; the limit is 320", Points(107, {0.3, 1}));
   refused("model.parameters has 321 entries",
           ResponseModel<double>{std::vector<Parameter<double>>(max_parameters + 1)});

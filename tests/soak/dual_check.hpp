@@ -99,7 +99,13 @@ class DualCheck {
     if (!list_users(carrier, terms)) return false;
     const std::size_t users = terms.size();
     const Real outside = claim_.carriers[carrier].dual.root_outside;
-    const Real identity = list_limits(carrier, terms) - outside * outside + rise;
+    Real identity = list_limits(carrier, terms) - outside * outside + rise;
+    // Storage moves a vector by an e, and |v + e|^2 <= (1 + t) |v|^2 + |e|^2 / t. Each e is under a tenth of `storage`.
+    const Real storage = claim_.accuracy.storage;
+    for (std::size_t j = 0; j < terms.size(); ++j) {
+      if (j >= users && terms[j].weight > 0) terms[j].weight *= 1 + 2 * storage;
+      identity += std::abs(terms[j].weight) * power_of(terms[j].vectors) * storage / 100;
+    }
 
     Table heavy;
     for (const Outers& term : terms) {

@@ -45,14 +45,15 @@ inline Trial with_supply_scaled(Trial trial, double factor) {
   return trial;
 }
 
-/// A little more than `min_power` must give beams, and a little less a proof that there are none.
-inline std::string fault_of_min_power(const Trial& trial, double min_power) {
+/// A little less than `min_power` must give no beams. A little more must not be refuted, unless it is only a lower
+/// bound.
+inline std::string fault_of_min_power(const Trial& trial, double min_power, bool is_lower_bound = false) {
   // Far above the budget, other limits would be drawn to another scale than the beams.
   constexpr double furthest = 1e4;
   const double factor = std::min(min_power / trial.supply(), furthest);
   const double margin = trial.has_budget_alone() ? 1e-6 : 1e-3;
   for (const double change : {1 - margin, 1 + margin}) {
-    if (change > 1 && factor == furthest) break;
+    if (change > 1 && (factor == furthest || is_lower_bound)) break;
     const Trial near = with_supply_scaled(trial, factor * change);
     const crbeam::Design<double> design = design_for(near);
     if (change < 1 ? design.has_beams() : design.status == crbeam::Status::infeasible) return "min_power is wrong";
@@ -100,7 +101,8 @@ inline std::string fault_of_answer(const Trial& trial, const Answer& answer) {
   if (!fault.empty() || trial.question == Question::classical) return fault;
   if (claim.status == crbeam::Status::infeasible) {
     if (std::isinf(claim.min_power)) return fault_of_infinite_power(trial, judge);
-    return fault_of_min_power(trial, static_cast<double>(claim.min_power));
+    return fault_of_min_power(trial, static_cast<double>(claim.min_power),
+                              claim.reason.find("only a lower bound") != std::string::npos);
   }
   const bool asks_reverse = claim.status == crbeam::Status::optimal && trial.question != Question::crb;
   return asks_reverse ? fault_of_reverse_question(trial, static_cast<double>(claim.crb)) : "";

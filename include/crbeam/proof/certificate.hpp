@@ -59,6 +59,8 @@ class Certificate {
  private:
   /// Outside the subspace B = price - root_outside^2. It keeps this room for the users' rounding that reaches there.
   static constexpr T outside_room = 30000 * epsilon<T>;
+  /// The share by which F may be overstated. It is a tenth of what an extended target's offer gives away.
+  static constexpr T most_inflation = T(1e5) * epsilon<T>;
   /// The estimate of a rise is of first order, so a little more spares another try.
   static constexpr T overshoot = T(1.02);
   /// The least rise doubles at every try, so these take it from a rounding to far above the price itself.
@@ -137,11 +139,16 @@ class Certificate {
     graded_.compute(block.probes, prices_.data(), largest(row_prices_));
     weighted_outer(priced_, graded_.coordinates(), prices_.data(), scratch_);
     adjoint_multiply(scratch_, graded_.basis(), slope);
-    add_product<Complex<T>>(priced_, -1, scratch_, scratch_, Adjoint::right);
+    // Turning the slope errs by an e, and (s + e)(s + e)^H <= (1 + t) s s^H + (1 + 1 / t) e e^H for any t. That charges
+    // a deep cap's part of F to the cap's own direction, and not to all.
+    const T slope_size = squared_norm(slope);
+    const T inflation = std::min(4 * epsilon<T> * std::sqrt(1 + slope_size / sum(row_prices_)), most_inflation);
+    add_product<Complex<T>>(priced_, -(1 + inflation), scratch_, scratch_, Adjoint::right);
     assign(scratch_, graded_.basis());
     for (Index j = 0; j < scratch_.cols(); ++j) scale_each(column(scratch_, j), row_prices_);
     add_product<Complex<T>>(priced_, 1, graded_.basis(), scratch_, Adjoint::left);
-    const T terms = sum(row_losses_) + sum(row_prices_);
+    const T terms =
+        std::max(sum(row_losses_) - slope_size, T(0)) + 4 * epsilon<T> / inflation * slope_size + sum(row_prices_);
     for (Index i = 0; i < priced_.rows(); ++i)
       priced_(i, i) -= 4 * epsilon<T> * (std::abs(priced_(i, i).real()) + terms);
   }
@@ -194,10 +201,14 @@ class Certificate {
     const T power = squared_norm(beam);
     T margin = -squared_norm(column(scratch_, user));
     T terms = 0;
+    T losses = 0;
     for (Index i = 0; i < beam.size(); ++i) {
       margin += (row_prices_[i] + rise) * abs2(beam[i]);
-      terms += (row_prices_[i] + rise + row_losses_[i]) * abs2(beam[i]);
+      terms += (row_prices_[i] + rise) * abs2(beam[i]);
+      losses += row_losses_[i] * abs2(beam[i]);
     }
+    // |slope^H w|^2 errs by its root times the rounding of that product, whose terms may all but cancel.
+    terms += std::sqrt(losses) * (norm(column(scratch_, user)) + epsilon<T> * std::sqrt(losses));
     for (Index c = 0; c < block.probe_count(); ++c) {
       const T weight = c == user ? -prices_[c] / block.min_sinr(c) : prices_[c];
       margin += weight * abs2(amplitudes_(c, user));

@@ -25,6 +25,8 @@ class Incumbent {
     bool exists = false;
     ReducedBeams<T> beams;
     T value = infinity<T>;
+    /// The largest relative miss of a constraint: a few roundings.
+    T violation = 0;
     Method method = Method::automatic;
   };
 
@@ -34,8 +36,8 @@ class Incumbent {
     ReducedDual<T> dual;
     /// The supply limits must grow by at least this factor.
     T factor = 0;
-    /// Whether that factor is also enough.
-    bool is_least = false;
+    /// A factor close above it that is enough; zero if none is known.
+    T enough = 0;
     Method method = Method::automatic;
   };
 
@@ -44,7 +46,7 @@ class Incumbent {
     best_.exists = too_many_streams_.exists = refutation_.exists = false;
     best_.value = too_many_streams_.value = infinity<T>;
     refutation_.factor = 0;
-    refutation_.is_least = false;
+    refutation_.enough = 0;
     dual_value_ = {};
     dual_bound_ = 0;
     shares_.resize(0);
@@ -104,6 +106,7 @@ class Incumbent {
       entry.exists = true;
       entry.beams = beams;
       entry.value = value;
+      entry.violation = repair_.violation();
       entry.method = method_;
     }
     return value;
@@ -148,13 +151,14 @@ class Incumbent {
     if (refutation_.exists) refutation_.factor = std::max(refutation_.factor, factor);
   }
 
-  /// What a method knows of it too: that this factor is about enough.
-  void note_sufficient_factor(T factor) {
-    refutation_.is_least = refutation_.is_least || refutation_.factor >= (1 - factor_accuracy) * factor;
+  /// What a method knows of it too: that this factor is enough, if its answer is good to the relative `accuracy`.
+  void note_sufficient_factor(T factor, T accuracy) {
+    if (refutation_.factor >= (1 - factor_accuracy) * factor)
+      refutation_.enough = std::max(factor, refutation_.factor) * (1 + accuracy);
   }
 
  private:
-  /// A `Design::min_power` that may be short by more than this share says so.
+  /// `Design::min_power` is at most this share above the least, or else says that it is a lower bound.
   static constexpr T factor_accuracy = T(1e-4);
   /// Of the tolerance. A stronger echo is further from the null's rounding, but costs the bound more, so it goes first.
   static constexpr std::array<T, 3> faint_echo_shares{T(1e-2), T(1e-4), T(1e-5)};

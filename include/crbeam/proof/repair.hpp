@@ -37,6 +37,7 @@ class Repair {
       must_move = false;
     }
     if (!(violation < enough)) return false;
+    violation_ = violation;
     if (has_outside(problem)) {
       fill_outside(problem, beams);
     } else if (problem.objective != Objective::power) {
@@ -44,6 +45,9 @@ class Repair {
     }
     return true;
   }
+
+  /// The largest relative miss that the last repair left.
+  [[nodiscard]] T violation() const { return violation_; }
 
  private:
   /// Far from the constraints a step only halves the distance, and this many cover any that is worth the repair.
@@ -174,6 +178,7 @@ class Repair {
   Buffer<T> limit_multipliers_, growing_, ceilings_;
   /// The largest relative slack of a pinned constraint.
   T excess_ = 0;
+  T violation_ = 0;
 };
 
 }  // namespace crbeam::detail

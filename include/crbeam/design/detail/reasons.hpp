@@ -78,7 +78,7 @@ std::string explain_refutation(const Statement<T>& statement, const typename Inc
     if (!is_of_users || problem.has_channel_errors())
       verdict += concat(", at least up to ", hopeless_factor<T>, " times the power that they need one by one");
   } else {
-    if (!proof.is_least) verdict += "; min_power is only a lower bound";
+    if (proof.enough == 0) verdict += "; min_power is only a lower bound";
     if (is_of_users && is_of_budget) return verdict;
   }
   const std::string names = name_conflict(statement, proof.dual);

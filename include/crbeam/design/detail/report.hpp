@@ -24,7 +24,7 @@ class Report {
     if (!write_unreachable_user(design, statement)) {
       if (incumbent.refutation().exists) {
         write_infeasible(design, statement, incumbent.refutation());
-      } else if (!incumbent.best().exists || !write_beams(design, statement, incumbent.best())) {
+      } else if (!incumbent.best().exists || !write_rounded_beams(design, statement, incumbent.best())) {
         write_failure(design, statement, incumbent, allowance);
       } else {
         write_result(design, statement, incumbent, allowance);
@@ -38,9 +38,10 @@ class Report {
   }
 
  private:
-  /// Beams miss their constraints by roundings, which the objective feels this many times as much close to the least
-  /// power. A bound further above them is a fault.
-  static constexpr T bound_rounding = T(1e-9);
+  /// Of the objective: what evaluating it may err by.
+  static constexpr T value_rounding = T(1e-9);
+  /// Each try rounds the beams another way, and meets a constraint that was left no room with an even chance or better.
+  static constexpr int max_roundings = 500;
 
   static void clear(Design<T>& design, const Scene<T>& scene, Status status, std::string reason) {
     design = Design<T>();
@@ -50,8 +51,10 @@ class Report {
   }
 
   /// The last check is of the beams that the caller gets.
-  static void round_to_float(ComplexMatrix<T>& beams) {
+  static void round_to_float(ComplexMatrix<T>& beams, T phase) {
+    const Complex<T> turn = std::polar(T(1), phase);
     for (Complex<T>& entry : entries(beams)) {
+      entry = product(entry, turn);
       // Volatile, so that no optimiser folds the two conversions away.
       const volatile auto real = static_cast<float>(entry.real()), imaginary = static_cast<float>(entry.imag());
       entry = {real, imaginary};
@@ -98,7 +101,7 @@ class Report {
     clear(design, statement.scene, Status::infeasible, explain_refutation(statement, proof));
     design.method = proof.method;
     const bool has_budget = problem.objective != Objective::power;
-    design.min_power = has_budget ? proof.factor * statement.scene.budget() : infinity<T>;
+    design.min_power = has_budget ? std::max(proof.factor, proof.enough) * statement.scene.budget() : infinity<T>;
     lift_multipliers(design, statement, proof.dual, has_budget ? 1 : problem.power_unit / proof.dual.prices(0));
   }
 
@@ -117,8 +120,18 @@ class Report {
     clear(design, statement.scene, allowance.is_spent() ? Status::limit_reached : Status::numerical_failure, reason);
   }
 
+  /// A common phase changes nothing but how the beams are rounded to a narrow scalar.
+  bool write_rounded_beams(Design<T>& design, const Statement<T>& statement, const typename Incumbent<T>::Entry& best) {
+    const int tries = statement.problem.leaves_room ? 1 : max_roundings;
+    for (int phase = 0; phase < tries; ++phase) {
+      if (write_beams(design, statement, best, static_cast<T>(phase))) return true;
+    }
+    return false;
+  }
+
   /// Returns whether every constraint holds in the caller's units.
-  bool write_beams(Design<T>& design, const Statement<T>& statement, const typename Incumbent<T>::Entry& best) {
+  bool write_beams(Design<T>& design, const Statement<T>& statement, const typename Incumbent<T>::Entry& best,
+                   T phase) {
     const Scene<T>& scene = statement.scene;
     const Problem<T>& problem = statement.problem;
     if (design.carriers.empty() == (scene.band != nullptr)) design = Design<T>();
@@ -130,8 +143,8 @@ class Report {
       lift(part.user_beams, part.probing_beams, problem, problem.blocks[s], best.beams[s],
            scene.carrier(s).channel.rows(), streams_);
       if (problem.rounding > epsilon<T>) {
-        round_to_float(part.user_beams);
-        round_to_float(part.probing_beams);
+        round_to_float(part.user_beams, phase);
+        round_to_float(part.probing_beams, phase);
       }
       const Index streams = problem.blocks[s].user_count() + part.probing_beams.cols();
       part.frame_too_short = scene.has_sensor() && streams > scene.frame_length();
@@ -147,7 +160,8 @@ class Report {
     const Problem<T>& problem = statement.problem;
     const T value = problem.is_blind() ? infinity<T> : problem.objective_unit * incumbent.best().value;
     T bound = problem.is_blind() ? value : problem.objective_unit * incumbent.bound();
-    if (bound > value * (1 + bound_rounding)) {
+    if (bound > value * (1 + value_rounding) &&
+        bound > value * (1 + value_rounding + gain_from_misses(problem, incumbent))) {
       return clear(
           design, statement.scene, Status::numerical_failure,
           concat("the lower bound ", bound, " lies above the beams' ", value, ": rounding has spoiled one of them"));
@@ -174,6 +188,18 @@ class Report {
     if (incumbent.is_optimal_by_theorem() && problem.blocks[0].user_count() == 1)
       carrier_of(design, 0).sinr_cost(0) = single_stream_sinr_cost(problem.blocks[0]);
     write_status(design, statement, incumbent, allowance);
+  }
+
+  /// Beams miss their constraints by roundings, and the multipliers say what share of the objective that gains them.
+  /// Close to the least power it is many roundings. A bound further above them is a fault.
+  static T gain_from_misses(const Problem<T>& problem, const Incumbent<T>& incumbent) {
+    if (!(incumbent.dual_bound() > 0)) return 0;
+    const ReducedDual<T>& dual = incumbent.dual();
+    T terms = sum(dual.prices);
+    for (Index s = 0; s < problem.block_count(); ++s) terms += dot(problem.blocks[s].noise, dual.blocks[s].sinr);
+    const T cost =
+        problem.objective == Objective::power ? incumbent.dual_bound() * dual.prices(0) : incumbent.dual_value().cost;
+    return (incumbent.best().violation + 8 * epsilon<T>)*terms / cost;
   }
 
   /// A target enters its constraint as signal / Gamma, with the signal's mean over the dual point's channels.

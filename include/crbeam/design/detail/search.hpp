@@ -19,6 +19,7 @@
 #include <crbeam/proof/incumbent.hpp>
 
 #include <cmath>
+#include <cstddef>
 #include <utility>
 
 namespace crbeam::detail {
@@ -138,6 +139,10 @@ class Search {
     const Newton first = newton_for(problem);
     if (first == Newton::none || incumbent_.solves_relaxation() || run_newton(problem, first, Start::cold)) return;
     if (first == Newton::one_angle) run_newton(problem, Newton::general, Start::cold);
+    for (std::size_t retry = 1; first == Newton::extended && !is_settled() && !incumbent_.refutation().exists &&
+                                response_newton_.open_cautiously(retry);
+         ++retry)
+      run_newton(problem, first, Start::cold);
   }
 
   /// Returns whether no other method needs to run.

@@ -39,7 +39,7 @@ class LeastSupplySdp {
     if (problem_.objective == Objective::power) {
       incumbent.offer(problem_, dual);
     } else if (const T proven = incumbent.offer_refutation(problem_, dual); proven > 1) {
-      if (is_solved(solution)) incumbent.note_sufficient_factor(unit_ * solution.primal_objective);
+      if (is_solved(solution)) incumbent.note_sufficient_factor(unit_ * solution.primal_objective, exactness);
       return is_solved(solution) && proven > (1 - exactness) * unit_ * solution.primal_objective;
     }
     offer_covariances(problem_, link_.covariances(solution), {}, dual, incumbent);

@@ -114,7 +114,7 @@ class LeastSupply {
     if (prove(at)) return true;
     if (incumbent_.refutation().exists) {
       const T enough = at.value + at.gap + at.residual;
-      incumbent_.note_sufficient_factor(enough);
+      incumbent_.note_sufficient_factor(enough, accuracy);
       return proven_ > (1 - accuracy) * enough;
     }
     at.write_beams(beams_);

@@ -13,7 +13,10 @@
 #include <crbeam/proof/incumbent.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <cstddef>
+#include <utility>
 
 namespace crbeam::detail::extended {
 
@@ -24,12 +27,19 @@ class ResponseNewton {
   bool start(const Problem<T>& problem, const LeastPower<T>& least_power) {
     if (problem.has_channel_errors()) return false;
     require_memory(problem);
-    return start_.cold(at_, problem, least_power, scratch_) && begin(problem);
+    const Opening& opening = openings[std::exchange(next_opening_, 0)];
+    return start_.cold(at_, problem, least_power, opening.fits_slack, scratch_) && begin(problem, opening.centring);
+  }
+
+  /// Makes the next start the given one of the more cautious, counted from one. Returns false if there is none.
+  bool open_cautiously(std::size_t retry) {
+    next_opening_ = retry < openings.size() ? retry : 0;
+    return next_opening_ > 0;
   }
 
   /// From where the last solve ended.
   bool resume(const Problem<T>& problem) {
-    return !problem.has_channel_errors() && carry_over(at_, problem, scratch_) && begin(problem);
+    return !problem.has_channel_errors() && carry_over(at_, problem, scratch_) && begin(problem, openings[0].centring);
   }
 
   /// Whether an offer stands a good chance.
@@ -55,8 +65,15 @@ class ResponseNewton {
   }
 
  private:
-  /// The share of the gap that the first step aims at. Both starts lie close to the central path.
-  static constexpr T first_centring = T(0.01);
+  struct Opening {
+    /// The share of the gap that the first step aims at.
+    T centring;
+    bool fits_slack;
+  };
+
+  /// Most starts lie close to the central path. Where users with low targets are slack they do not, and the steps jam
+  /// unless the first one widens the gap.
+  static constexpr std::array<Opening, 3> openings{{{T(0.01), false}, {T(3), true}, {T(10), false}}};
   /// Later steps aim at this times the root of the relative gap, which makes the end superlinear.
   static constexpr T late_centring = T(0.02);
   /// However unsettled the iterate, a step aims to halve the gap.
@@ -92,8 +109,8 @@ class ResponseNewton {
             " GB; use fewer carriers, limit rows or limited antennas");
   }
 
-  bool begin(const Problem<T>& problem) {
-    centring_ = first_centring;
+  bool begin(const Problem<T>& problem, T centring) {
+    centring_ = centring;
     step_.stride = 0;
     measure(problem);
     const bool is_finite = std::isfinite(loss_);
@@ -167,6 +184,7 @@ class ResponseNewton {
   /// The share of the gap that the next step aims at.
   T centring_ = 0;
   bool is_even_ = false, seems_infeasible_ = false;
+  std::size_t next_opening_ = 0;
 
   ResponseStart<T> start_;
   ResponseStep<T> step_;

@@ -66,7 +66,7 @@ class LeastPower {
       if (incumbent.offer_refutation(problem, dual_) > 1) break;
     }
     incumbent.raise_needed_factor(power_);
-    if (!problem.has_side_limits() && !problem.has_channel_errors()) incumbent.note_sufficient_factor(power_);
+    if (!problem.has_side_limits() && !problem.has_channel_errors()) incumbent.note_sufficient_factor(power_, 0);
   }
 
   /// The optimum of the classical problem, if it meets the other limits; its bound in any case.

@@ -135,7 +135,7 @@ class RobustMethod {
         if (needed() > plain_power_ && refute_any_power(problem, dual_, plain_power_, incumbent)) return true;
         if (!has_budget) incumbent.offer(problem, dual_);
         const T proven = has_budget ? incumbent.offer_refutation(problem, dual_) : 0;
-        if (proven > 1 && !is_outgrown()) incumbent.note_sufficient_factor(at_.level());
+        if (proven > 1 && !is_outgrown()) incumbent.note_sufficient_factor(at_.level(), incumbent.tolerance());
         goes_on = is_outgrown() && !allowance.is_spent() && least_level_ < hopeless_factor<T> * plain_power_;
         if (is_outgrown() || proven > 1) return is_outgrown() || proven >= at_.level() * (1 - incumbent.tolerance());
         offer_beams(problem, incumbent);
