@@ -58,7 +58,7 @@ TEST_CASE("Along the extended target's step every residual falls at the rate one
     least_power.solve(problem);
     detail::extended::ResponseIterate<double> at;
     detail::extended::ResponseScratch<double> scratch;
-    REQUIRE(detail::extended::ResponseStart<double>().cold(at, problem, least_power, false, scratch));
+    REQUIRE(detail::extended::ResponseStart<double>().cold(at, problem, least_power, INFINITY, scratch));
 
     detail::extended::ResponseStep<double> step;
     // A tiny gap asks the conjugate gradients for all digits.

@@ -179,7 +179,9 @@ TEST_CASE("The SDP core finds the least power under limits, and proves that limi
   CHECK(least.status == Status::optimal);
   CHECK(least.method == Method::reduced_sdp);
   CHECK(fault_of_least_power(scene.link, least, scene.options) == "");
-  CHECK(solve_as(Status::infeasible, scene.with_budget(least.power / 2)).min_power == near(least.power, 1e-6));
+  // Under side limits it is rounded up by a millionth, so that it is enough.
+  CHECK(solve_as(Status::infeasible, scene.with_budget(least.power / 2)).min_power ==
+        near(least.power * (1 + 1e-6), 1e-6));
 
   // User 0 may hear no more than its noise.
   scene.link.limits.push_back({"deaf", dagger(scene.user(0)), std::nullopt, 1e-3});

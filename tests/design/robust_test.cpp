@@ -89,9 +89,10 @@ TEST_CASE("A lone user needs the power that its weakest channel needs") {
   CHECK(least.status == Status::optimal);
   CHECK(fault_of_least_power(scene.link, least) == "");
   CHECK(least.power == same_optimum(needed));
-  // The estimate alone would be served by this budget.
-  CHECK(verified_as(Status::infeasible, scene.with_budget(needed / 2)).min_power == same_optimum(needed));
-  CHECK(verified_as(Status::infeasible, scene.with_budget(needed / 100)).min_power == same_optimum(needed));
+  // The estimate alone would be served by this budget. The answer is rounded up by the tolerance, to be enough.
+  const double enough = needed * (1 + scene.options.tolerance);
+  CHECK(verified_as(Status::infeasible, scene.with_budget(needed / 2)).min_power == same_optimum(enough));
+  CHECK(verified_as(Status::infeasible, scene.with_budget(needed / 100)).min_power == same_optimum(enough));
 }
 
 TEST_CASE("Errors that no power overcomes are proven so, and the users named") {

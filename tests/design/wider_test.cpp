@@ -194,7 +194,8 @@ TEST_CASE("The reverse questions and the gradient take a band and a network") {
   CHECK(crbeam::tradeoff_curve(band, wide_radar(), ranged, {crbeam::from_db(8)}, probing())[0].design.crb ==
         same_optimum(crb));
 
-  for (auto& carrier : band.carriers) carrier.min_sinr = 100;
+  // High enough to bind, or the channel would not matter.
+  band.carriers[1].min_sinr = 2000;
   const Dense direction = rayleigh_scene(1, 4, 5, 0, 9).link.channel;
   const auto moved = [&](double by) {
     Band other = band;
@@ -202,7 +203,7 @@ TEST_CASE("The reverse questions and the gradient take a band and a network") {
     return band_optimum(other, ranged).crb;
   };
   const Dense gradient = crbeam::channel_gradient(band, band_optimum(band, ranged))[1];
-  CHECK(inner(gradient, direction).real() == near((moved(3e-3) - moved(-3e-3)) / 6e-3, 1e-2));
+  CHECK(inner(gradient, direction).real() == near((moved(3e-3) - moved(-3e-3)) / 6e-3, 1e-3));
 }
 
 }  // namespace wider_test

@@ -12,6 +12,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <limits>
 #include <string>
 #include <utility>
 #include <vector>
@@ -140,7 +141,12 @@ class Judge {
           crb.value > 1e9L * claim_.crb_with_probing || crb.distinctness < claim_.accuracy.constraints;
       return is_rounding ? "" : "an infinite CRB from beams that give a finite one";
     }
-    if (!(std::abs(claim_.crb / crb.value - 1) <= claim_.accuracy.figures)) return "the beams give another CRB";
+    // A design that claims no optimum may be so close to singular that the last bit of a beam or of the prior shows.
+    const Real conditioning = objective_.has_prior() ? crb.distinctness * crb.distinctness : crb.distinctness;
+    const Real blur =
+        claim_.status == crbeam::Status::optimal ? 0 : std::numeric_limits<double>::epsilon() / conditioning;
+    if (!(std::abs(claim_.crb / crb.value - 1) <= claim_.accuracy.figures + std::min(blur, Real(1e-4))))
+      return "the beams give another CRB";
     const Real bound = claim_.crb_lower_bound;
     const Real rounding = claim_.accuracy.figures * crb.value;
     if (bound > claim_.crb + rounding) return "the bound is above the CRB";

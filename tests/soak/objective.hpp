@@ -38,6 +38,7 @@ class Objective {
 
   /// Case by case, then carrier by carrier.
   [[nodiscard]] const std::vector<std::vector<Response>>& cases() const { return cases_; }
+  [[nodiscard]] bool has_prior() const { return !prior_.empty(); }
 
   /// `beams` has a table a carrier.
   [[nodiscard]] Crb crb(const std::vector<Table>& beams) const {

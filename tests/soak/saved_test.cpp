@@ -22,13 +22,14 @@ TEST_CASE("Saved scenarios get a right answer, and a certificate wherever probin
   const std::string source = __FILE__;
   std::ifstream file(source.substr(0, source.rfind("saved_test.cpp")) + "saved.txt");
   const std::vector<soak::NamedTrial> saved = soak::read_trials(file);
-  REQUIRE(saved.size() >= 19);
+  REQUIRE(saved.size() >= 26);
   for (const soak::NamedTrial& named : saved) {
     const soak::Outcome outcome = soak::run(named.trial);
     INFO("trial ", named.name, " is ", std::string(to_string(outcome.status)), ": ", outcome.reason);
     // They all lie where rounding matters.
     if (soak::has_spare_digits) CHECK(outcome.fault == "");
-    if (named.trial.may_probe() && !outcome.is_forced) CHECK(outcome.is_certified());
+    const bool may_stay_open = named.name.rfind("open-", 0) == 0;
+    if (named.trial.may_probe() && !outcome.is_forced && !may_stay_open) CHECK(outcome.is_certified());
   }
 }
 

@@ -38,11 +38,14 @@ class Certificate {
       value.offset += dual.case_weights(t) * linear_offset<T>(problem, dual.combiners[t]);
       value.cost += dual.case_weights(t) * prior_offset<T>(problem, dual.combiners[t]);
     }
+    const T total_price = sum(dual.prices);
     for (Index s = 0; problem.objective == Objective::response && s < problem.block_count(); ++s) {
       const Block<T>& block = problem.blocks[s];
       BlockDual<T>& own = dual.blocks[s];
       write_atom_prices(prices_, block, own.sinr.data(), dual.prices.data());
-      own.root_outside = block.outside > 0 ? std::sqrt(prices_[block.probe_count()]) * (1 - outside_room) : 0;
+      const T spare =
+          block.outside > 0 ? prices_[block.probe_count()] - root_shrink(own, total_price) * total_price : 0;
+      own.root_outside = std::sqrt(std::max(spare, T(0))) * (1 - outside_room);
       value.offset += 2 * (real_trace(own.root) + static_cast<T>(block.outside) * own.root_outside);
     }
     return value;
@@ -59,12 +62,14 @@ class Certificate {
  private:
   /// Outside the subspace B = price - root_outside^2. It keeps this room for the users' rounding that reaches there.
   static constexpr T outside_room = 30000 * epsilon<T>;
-  /// The share by which F may be overstated. It is a tenth of what an extended target's offer gives away.
-  static constexpr T most_inflation = T(1e5) * epsilon<T>;
   /// The estimate of a rise is of first order, so a little more spares another try.
   static constexpr T overshoot = T(1.02);
   /// The least rise doubles at every try, so these take it from a rounding to far above the price itself.
   static constexpr int max_tries = 60;
+
+  struct Cost {
+    T value, rounding;
+  };
 
   /// Makes the weights nonnegative, with a sum of one.
   static bool weigh_cases(Vector<T>& weights) {
@@ -77,6 +82,7 @@ class Certificate {
   /// Returns sum_j nu_j b_j - sum_k lambda_k noise_k, or infinity if no price was found.
   T make_feasible(const Problem<T>& problem, ReducedDual<T>& dual, bool has_plane) {
     for (T& price : entries(dual.prices)) price = std::max(price, T(0));
+    const T total_price = sum(dual.prices);
     T demand = 0;
     for (Index s = 0; s < problem.block_count(); ++s) {
       const Block<T>& block = problem.blocks[s];
@@ -84,8 +90,10 @@ class Certificate {
       if (!dual.blocks[s].errors.empty()) ErrorMoments<T>::confine(dual.blocks[s], block, problem.rounding);
       const Span<const Complex<T>> slope =
           has_plane ? plane_.factor(problem, s, dual) : View<Complex<T>>(nullptr, block.dimension(), 0);
+      const T shrink = problem.objective == Objective::response ? root_shrink(dual.blocks[s], total_price) : 0;
       // A higher price keeps the blocks before this one feasible.
-      dual.prices(0) += find_rise(block, dual, dual.blocks[s], slope);
+      dual.prices(0) += find_rise(block, dual, dual.blocks[s], slope, shrink * total_price);
+      if (shrink > 0) scale(dual.blocks[s].root, 1 - shrink);
       demand += dot(block.noise, dual.blocks[s].sinr);
     }
     T cost = -demand;
@@ -95,8 +103,19 @@ class Certificate {
     return std::isfinite(cost) ? cost : infinity<T>;
   }
 
-  /// How far the total power's price must rise for one block, where F = slope * slope^H.
-  T find_rise(const Block<T>& block, const ReducedDual<T>& dual, const BlockDual<T>& own, View<Complex<T>> slope) {
+  /// Under a deep cap or in a sharp null, an extended target's F dwarfs the prices. Any change of basis moves its root
+  /// s by an e, and (1 - t) (s + e)(s + e)^H <= s s^H + e e^H / t. So the root gives up the share t, and the price of
+  /// power holds t * total_price in reserve: far less than the rounding of F itself. Returns t, or zero for a moderate
+  /// F.
+  static T root_shrink(const BlockDual<T>& own, T total_price) {
+    const T ratio = (squared_norm(own.root) + sum(own.sinr)) / total_price;
+    return ratio > GradedBasis<T>::harmless_ratio ? std::min(4 * epsilon<T> * std::sqrt(ratio), T(1)) : 0;
+  }
+
+  /// How far the total power's price must rise for one block, where F = slope * slope^H. A positive `reserve` of that
+  /// price stands for the slope's rounding.
+  T find_rise(const Block<T>& block, const ReducedDual<T>& dual, const BlockDual<T>& own, View<Complex<T>> slope,
+              T reserve) {
     write_atom_prices(prices_, block, own.sinr.data(), dual.prices.data());
     if (!own.errors.empty()) fill(head(prices_, block.user_count()), 0);
     for (const Term<T>& term : block.terms) {
@@ -108,17 +127,18 @@ class Certificate {
     // The builder grades a subspace, but a block with a row an antenna needs a basis here.
     is_graded_ = block.is_whole && own.errors.empty() &&
                  largest(head(prices_, block.probe_count())) > GradedBasis<T>::harmless_ratio * largest(row_prices_);
-    is_graded_ ? form_graded(block, slope) : form_plain(block, slope);
+    is_graded_ ? form_graded(block, slope, reserve > 0) : form_plain(block, slope);
     if (!all_finite(priced_)) return infinity<T>;
 
     T rise = 0;
     // Rounding can swallow a rise, so the least one doubles at every try. It starts from the smallest row, for the
     // rounding of a deep cap's row would cost more than the tolerance.
     T least = infinity<T>;
-    for (Index i = 0; i < block.dimension(); ++i) least = std::min(least, std::max(row_prices_[i], row_losses_[i]));
+    for (Index i = 0; i < block.dimension(); ++i)
+      least = std::min(least, std::max(row_prices_[i], is_graded_ ? 0 : row_losses_[i]));
     least = epsilon<T> * std::max(dual.prices(0), least);
     for (int attempt = 0; attempt < max_tries && std::isfinite(rise); ++attempt, least *= 2) {
-      const T missing = shortfall(block, own, slope, rise, least);
+      const T missing = shortfall(block, own, slope, rise - reserve, least);
       if (missing == 0) return rise;
       rise += overshoot * missing + least;
     }
@@ -129,28 +149,29 @@ class Certificate {
   void form_plain(const Block<T>& block, View<Complex<T>> slope) {
     weighted_outer(priced_, block.probes, prices_.data(), scratch_);
     add_product<Complex<T>>(priced_, -1, slope, slope, Adjoint::right);
+    lowering_ = 0;
     for (Index i = 0; i < priced_.rows(); ++i) {
-      priced_(i, i) +=
-          row_prices_[i] - 2 * epsilon<T> * (std::abs(priced_(i, i).real()) + row_losses_[i] + row_prices_[i]);
+      const T rounding = 2 * epsilon<T> * (std::abs(priced_(i, i).real()) + row_losses_[i] + row_prices_[i]);
+      priced_(i, i) += row_prices_[i] - rounding;
+      lowering_ = std::max(lowering_, rounding);
     }
   }
 
-  void form_graded(const Block<T>& block, View<Complex<T>> slope) {
+  void form_graded(const Block<T>& block, View<Complex<T>> slope, bool has_reserve) {
     graded_.compute(block.probes, prices_.data(), largest(row_prices_));
     weighted_outer(priced_, graded_.coordinates(), prices_.data(), scratch_);
     adjoint_multiply(scratch_, graded_.basis(), slope);
-    // Turning the slope errs by an e, and (s + e)(s + e)^H <= (1 + t) s s^H + (1 + 1 / t) e e^H for any t. That charges
-    // a deep cap's part of F to the cap's own direction, and not to all.
-    const T slope_size = squared_norm(slope);
-    const T inflation = std::min(4 * epsilon<T> * std::sqrt(1 + slope_size / sum(row_prices_)), most_inflation);
-    add_product<Complex<T>>(priced_, -(1 + inflation), scratch_, scratch_, Adjoint::right);
+    add_product<Complex<T>>(priced_, -1, scratch_, scratch_, Adjoint::right);
     assign(scratch_, graded_.basis());
     for (Index j = 0; j < scratch_.cols(); ++j) scale_each(column(scratch_, j), row_prices_);
     add_product<Complex<T>>(priced_, 1, graded_.basis(), scratch_, Adjoint::left);
-    const T terms =
-        std::max(sum(row_losses_) - slope_size, T(0)) + 4 * epsilon<T> / inflation * slope_size + sum(row_prices_);
-    for (Index i = 0; i < priced_.rows(); ++i)
-      priced_(i, i) -= 4 * epsilon<T> * (std::abs(priced_(i, i).real()) + terms);
+    const T terms = std::abs(sum(row_losses_) - (has_reserve ? squared_norm(slope) : 0)) + sum(row_prices_);
+    lowering_ = 0;
+    for (Index i = 0; i < priced_.rows(); ++i) {
+      const T rounding = 4 * epsilon<T> * (std::abs(priced_(i, i).real()) + terms);
+      priced_(i, i) -= rounding;
+      lowering_ = std::max(lowering_, rounding);
+    }
   }
 
   /// Per row: its cell's price, and what F and the floors take from B's diagonal.
@@ -180,23 +201,35 @@ class Certificate {
       return std::max(-eigen_.values()(0), least + std::numeric_limits<T>::min());
     }
     if (block.user_count() == 0) return 0;
+    // Sized here, so that no later solve allocates.
+    pair_.resize(block.dimension(), 2);
+    whitened_.resize(block.dimension(), 2);
     multiply(scratch_, cholesky_.invert(),
              is_graded_ ? columns(graded_.coordinates(), 0, block.user_count()) : block.users());
     adjoint_multiply(is_graded_ ? amplitudes_ : beams_, cholesky_.inverse(), scratch_);
     if (is_graded_) multiply(beams_, graded_.basis(), amplitudes_);
     adjoint_multiply(amplitudes_, block.probes, beams_);
     adjoint_multiply(scratch_, slope, beams_);
+    // The factor is that of B - E, with E at most twice the lowering. Another beam can undercut w by w^H E B^-1 E w.
+    const T undercut = 4 * lowering_ * lowering_ * squared_norm(cholesky_.inverse());
     T missing = 0;
     for (Index k = 0; k < block.user_count(); ++k) {
-      const T deficit = -least_cost(block, k, rise);
+      const Cost cost = cost_of_beam(block, k, rise);
+      T deficit = cost.rounding + undercut - cost.value;
+      if (deficit > 0 && undercut > cost.rounding)
+        deficit = sharp_deficit(block, k, slope, rise, cost.value - cost.rounding);
       if (!(deficit <= 0)) missing = std::max(deficit, missing);
     }
     return missing;
   }
 
-  /// w^H (B - c_k lambda_k g_k g_k^H) w per unit of power, less its rounding, for the w along B^-1 g_k: no other beam
-  /// can make it negative if this one does not. Summed term by term, lambda_k and c_k lambda_k never have to cancel.
-  [[nodiscard]] T least_cost(const Block<T>& block, Index user, T rise) const {
+  /// Of an atom in M = B - c_k lambda_k g_k g_k^H. This way lambda_k and c_k lambda_k never have to cancel.
+  [[nodiscard]] T weight_for(const Block<T>& block, Index user, Index probe) const {
+    return probe == user ? -prices_[probe] / block.min_sinr(probe) : prices_[probe];
+  }
+
+  /// w^H M w per unit of power, for the w along B^-1 g_k: no other beam can make it negative if this one does not.
+  [[nodiscard]] Cost cost_of_beam(const Block<T>& block, Index user, T rise) const {
     const Span<const Complex<T>> beam = column(beams_, user);
     const T power = squared_norm(beam);
     T margin = -squared_norm(column(scratch_, user));
@@ -204,26 +237,53 @@ class Certificate {
     T losses = 0;
     for (Index i = 0; i < beam.size(); ++i) {
       margin += (row_prices_[i] + rise) * abs2(beam[i]);
-      terms += (row_prices_[i] + rise) * abs2(beam[i]);
+      terms += (row_prices_[i] + std::abs(rise)) * abs2(beam[i]);
       losses += row_losses_[i] * abs2(beam[i]);
     }
     // |slope^H w|^2 errs by its root times the rounding of that product, whose terms may all but cancel.
     terms += std::sqrt(losses) * (norm(column(scratch_, user)) + epsilon<T> * std::sqrt(losses));
     for (Index c = 0; c < block.probe_count(); ++c) {
-      const T weight = c == user ? -prices_[c] / block.min_sinr(c) : prices_[c];
+      const T weight = weight_for(block, user, c);
       margin += weight * abs2(amplitudes_(c, user));
       // The reduction has also rounded the probes themselves, by as much as its mirrors' norms err.
       terms += std::abs(weight) * std::sqrt(abs2(amplitudes_(c, user)) * power);
     }
-    return (margin - 8 * epsilon<T> * terms) / power;
+    return {margin / power, 8 * epsilon<T> * terms / power};
+  }
+
+  /// Where B is all but singular, w is not quite the cheapest beam. With r = M w summed term by term, the cheapest one
+  /// of the same amplitude saves r^H B^-1 r, less its part along g_k. Returns the rise that this calls for, if
+  /// positive.
+  T sharp_deficit(const Block<T>& block, Index user, View<Complex<T>> slope, T rise, T cost) {
+    const Span<const Complex<T>> beam = column(beams_, user);
+    const Span<Complex<T>> pair = pair_.resize(beam.size(), 2);
+    const Span<Complex<T>> residual = column(pair, 0);
+    for (Index i = 0; i < beam.size(); ++i) residual[i] = (row_prices_[i] + rise) * beam[i];
+    for (Index j = 0; j < slope.cols(); ++j) add_multiple(residual, -scratch_(j, user), column(slope, j));
+    for (Index c = 0; c < block.probe_count(); ++c)
+      add_multiple(residual, weight_for(block, user, c) * amplitudes_(c, user), column(block.probes, c));
+    copy_into(column(pair, 1), column(block.probes, user));
+    // No rise beyond this is needed to make up for the saving.
+    const T reach = norm(residual) / norm(beam);
+    if (is_graded_) {
+      adjoint_multiply(whitened_, graded_.basis(), pair_);
+      copy_into(column(pair, 0), column(whitened_, 0));
+      copy_into(column(pair, 1), column(graded_.coordinates(), user));
+    }
+    multiply(whitened_, cholesky_.inverse(), pair_);
+    const Span<Complex<T>> rest = column(whitened_, 0), along = column(whitened_, 1);
+    add_multiple(rest, -dot(along, rest) / squared_norm(along), along);
+    return std::min(squared_norm(rest) / squared_norm(beam) - cost, reach + std::max(-cost, T(0)));
   }
 
   Plane<T> plane_;
   ErrorMoments<T> moments_;
   bool is_graded_ = false;
+  /// The most that rounding took from an entry of B's diagonal.
+  T lowering_ = 0;
   GradedBasis<T> graded_;
   Buffer<T> prices_, row_prices_, row_losses_;
-  Buffer<Complex<T>> priced_, scratch_, beams_, amplitudes_;
+  Buffer<Complex<T>> priced_, scratch_, beams_, amplitudes_, pair_, whitened_;
   ComplexMatrix<T> matrix_;
   Cholesky<T> cholesky_;
   HermitianEigen<T> eigen_;

@@ -28,7 +28,7 @@ class ResponseNewton {
     if (problem.has_channel_errors()) return false;
     require_memory(problem);
     const Opening& opening = openings[std::exchange(next_opening_, 0)];
-    return start_.cold(at_, problem, least_power, opening.fits_slack, scratch_) && begin(problem, opening.centring);
+    return start_.cold(at_, problem, least_power, opening.shortfall, scratch_) && begin(problem, opening.centring);
   }
 
   /// Makes the next start the given one of the more cautious, counted from one. Returns false if there is none.
@@ -68,12 +68,13 @@ class ResponseNewton {
   struct Opening {
     /// The share of the gap that the first step aims at.
     T centring;
-    bool fits_slack;
+    /// The factor by which the first beams may fall short of R in some direction before S is lowered there.
+    T shortfall;
   };
 
   /// Most starts lie close to the central path. Where users with low targets are slack they do not, and the steps jam
   /// unless the first one widens the gap.
-  static constexpr std::array<Opening, 3> openings{{{T(0.01), false}, {T(3), true}, {T(10), false}}};
+  static constexpr std::array<Opening, 4> openings{{{T(0.01), infinity<T>}, {3, 4}, {10, infinity<T>}, {10, 1}}};
   /// Later steps aim at this times the root of the relative gap, which makes the end superlinear.
   static constexpr T late_centring = T(0.02);
   /// However unsettled the iterate, a step aims to halve the gap.

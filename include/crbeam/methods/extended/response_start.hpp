@@ -20,7 +20,7 @@ class ResponseStart {
   /// Prices the limits as the radar alone would, and adds them up to one budget. Within it the users get their
   /// least-power beams, and the rest raises those and fills the directions that they leave free. Returns false if that
   /// budget is too small, which means that the problem is infeasible.
-  bool cold(ResponseIterate<T>& at, const Problem<T>& problem, const LeastPower<T>& least_power, bool fits_slack,
+  bool cold(ResponseIterate<T>& at, const Problem<T>& problem, const LeastPower<T>& least_power, T shortfall,
             ResponseScratch<T>& scratch) {
     at.blocks.resize(problem.blocks.size());
     at.measure_traces(problem);
@@ -38,8 +38,8 @@ class ResponseStart {
     }
     scale(at.prices, 1 / (fill * fill));
     at.refresh(problem, scratch);
-    if (fits_slack) {
-      for (Index s = 0; s < problem.block_count(); ++s) fit_slack(at.blocks[s], problem.blocks[s], scratch);
+    if (std::isfinite(shortfall)) {
+      for (Index s = 0; s < problem.block_count(); ++s) fit_slack(at.blocks[s], problem.blocks[s], shortfall, scratch);
       at.refresh(problem, scratch);
     }
     open_rooms(at, problem, merged.spare());
@@ -64,8 +64,6 @@ class ResponseStart {
   /// Newton's method for the fill falls from above, by at least half while it is far off.
   static constexpr int max_fill_steps = 40;
   static constexpr T fill_accuracy = T(0.01);
-  /// The start's beams may fall short of R by this factor in any direction before S counts as too large there.
-  static constexpr T bearable_shortfall = 4;
 
   /// matrix = the Cholesky factor of sum_j weights_j P_j over the caps, plus the users' g g^H times `per_user`.
   static bool factor_priced(Buffer<Complex<T>>& matrix, const Block<T>& block, const T* weights,
@@ -265,8 +263,9 @@ class ResponseStart {
   }
 
   /// The S of (E14) takes on a deep cap's price, so the beams avoid that direction and cannot fill R there. This lowers
-  /// S along each eigenvector of Z^H R Z until they do: the beams' power there goes with the inverse square of S.
-  static void fit_slack(ResponsePoint<T>& point, const Block<T>& block, ResponseScratch<T>& scratch) {
+  /// S along each eigenvector of Z^H R Z until they do, to within `shortfall`: the beams' power there goes with the
+  /// inverse square of S.
+  static void fit_slack(ResponsePoint<T>& point, const Block<T>& block, T shortfall, ResponseScratch<T>& scratch) {
     if (point.rank() == 0) return;
     point.write_framed_covariance(scratch.second, scratch);
     const Span<const Complex<T>> turn = diagonalize(scratch.per_user, scratch.second, scratch);
@@ -276,7 +275,7 @@ class ResponseStart {
     for (Index i = 0; i < point.rank(); ++i) {
       T filled = 0;
       for (Index k = 0; k < block.user_count(); ++k) filled += point.received[k] * abs2(point.users(i, k));
-      scratch.second(i, i) = std::min(T(1), std::sqrt(std::sqrt(bearable_shortfall * filled / scratch.per_user[i])));
+      scratch.second(i, i) = std::min(T(1), std::sqrt(std::sqrt(shortfall * filled / scratch.per_user[i])));
     }
     point.multiply_slack(scratch.second, scratch);
     assign(point.aims, point.users);
