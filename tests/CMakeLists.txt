@@ -56,14 +56,11 @@ if(CRBEAM_PLATFORM_CLAIM) # from a toolchain file of portability/
   target_compile_definitions(platform_claim PRIVATE "CRBEAM_PLATFORM_CLAIM=${CRBEAM_PLATFORM_CLAIM}")
 endif()
 
-# The long soak, a program of its own.
+# The long soak, a program of its own that `./dev soak` builds.
 
-file(GLOB soak_source CONFIGURE_DEPENDS soak/soak.cpp)
-if(soak_source)
-  add_executable(soak ${soak_source})
-  target_include_directories(soak PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
-  target_link_libraries(soak PRIVATE crbeam_long_double crbeam_openmp)
-endif()
+add_executable(soak EXCLUDE_FROM_ALL soak/soak.cpp)
+target_include_directories(soak PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
+target_link_libraries(soak PRIVATE crbeam_long_double crbeam_openmp)
 
 # Scripts that run the example programs, each in a scratch folder of its own. A shell script gets the folder of the
 # programs as its argument, a CMake script as EXAMPLES_DIR.

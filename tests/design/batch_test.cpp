@@ -21,9 +21,9 @@ using namespace support;
 
 /// Of several sizes, so that each meets a workspace that another left. Every fourth is infeasible.
 std::vector<Downlink<double>> mixed_links() {
-  std::vector<Downlink<double>> links;
+  std::vector<Downlink<double>> links(12);
   for (int i = 0; i < 12; ++i) {
-    links.push_back(rayleigh_scene(2 + i % 3, 6, 8, i % 4 == 3 ? 60 : 24, static_cast<std::uint64_t>(i)).link);
+    links[i] = rayleigh_scene(2 + i % 3, 6, 8, i % 4 == 3 ? 60 : 24, static_cast<std::uint64_t>(i)).link;
   }
   return links;
 }

@@ -155,7 +155,7 @@ TEST_CASE("Scenarios past the limits are refused") {
   const Scene wide = rayleigh_scene(1, max_unreduced_antennas + 1, 8, 10);
   refused("257 transmit elements", wide.extended().with_antenna_limit(1));
   refused("257 transmit elements", wide.by(Method::full_sdp));
-  refused("1025 transmit elements", rayleigh_scene(1, max_limited_antennas + 1, 8, 10).with_antenna_limit(1));
+  refused("set for 1025 antennas", rayleigh_scene(1, max_limited_antennas + 1, 8, 10).with_antenna_limit(1));
   refused("107 targets have 321 parameters; the limit is 320", Points(107, {0.3, 1}));
   refused("model.parameters has 321 entries",
           ResponseModel<double>{std::vector<Parameter<double>>(max_parameters + 1)});

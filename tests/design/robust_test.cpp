@@ -237,7 +237,9 @@ TEST_CASE("The matrix of a sum of maps does what the maps do") {
   const Dense B = random.complex_normal(n, n);
   const Dense X = outer(random.complex_normal(n, n));
   Matrix<double> weights(n, n), sum;
-  for (Index i = 0; i < n * n; ++i) weights(i) = static_cast<double>(1 + i / n + i % n);
+  for (Index j = 0; j < n; ++j) {
+    for (Index i = 0; i < n; ++i) weights(i, j) = static_cast<double>(1 + i + j);
+  }
   detail::set_zero(sum, n * n, n * n);
   detail::OperatorSum<double> operators;
   operators.begin(sum, n);

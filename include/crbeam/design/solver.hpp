@@ -24,9 +24,9 @@ class Solver {
  public:
   Solver();
   Solver(const Solver&) = default;
-  Solver(Solver&&) = default;
+  Solver(Solver&&) noexcept = default;
   Solver& operator=(const Solver&) = default;
-  Solver& operator=(Solver&&) = default;
+  Solver& operator=(Solver&&) noexcept = default;
   ~Solver();
 
   /// As `minimize_crb`. The design lives until the next solve; if that throws, it stays as it was.

@@ -43,11 +43,11 @@ class Report {
   /// Each try rounds the beams another way, and meets a constraint that was left no room with an even chance or better.
   static constexpr int max_roundings = 500;
 
-  static void clear(Design<T>& design, const Scene<T>& scene, Status status, std::string reason) {
+  static void clear(Design<T>& design, const Scene<T>& scene, Status status, const std::string& reason) {
     design = Design<T>();
     design.carriers.resize(scene.band ? scene.band->carriers.size() : 0);
     design.status = status;
-    design.reason = std::move(reason);
+    design.reason = reason;
   }
 
   /// The last check is of the beams that the caller gets.
