@@ -6,8 +6,12 @@
 
 #include <doctest/doctest.h>
 
+#include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <string>
+#include <tuple>
+#include <vector>
 
 namespace soak_test {
 
@@ -49,6 +53,25 @@ TEST_CASE("Random networks get no wrong answer") { soak_of(Family::network, 10 *
 TEST_CASE("Random scenarios with channel errors get no wrong answer") { soak_of(Family::robust, 6 * scale); }
 
 TEST_CASE("Random budgets beside the least power get no wrong answer") { soak_of(Family::edge, 12 * scale); }
+
+TEST_CASE("No design depends on the calls before it, whose workspace it may get") {
+  std::vector<soak::Trial> trials;
+  for (std::uint64_t index = 0; index < 40 * scale; ++index) {
+    trials.push_back(soak::make_trial(3, index, index % 8 == 0 ? Family::band : Family::narrowband));
+    trials.back().options.method = crbeam::Method::automatic;
+  }
+  const auto figures = [](const soak::Trial& trial) {
+    const crbeam::Design<double> design = soak::design_for(trial);
+    return std::tuple(design.status, design.iterations, design.reason, design.has_beams() ? design.power : 0,
+                      design.crb_lower_bound > 0 ? design.crb_lower_bound : 0);
+  };
+  std::vector<decltype(figures(trials[0]))> forwards(trials.size());
+  std::transform(trials.begin(), trials.end(), forwards.begin(), figures);
+  for (std::size_t i = trials.size(); i-- > 0;) {
+    CAPTURE(i);
+    CHECK((figures(trials[i]) == forwards[i]));
+  }
+}
 
 TEST_CASE("The tally fails a wrong answer, too many fallbacks and too few certificates") {
   const auto passes_with = [](const soak::Outcome& odd, long ordinary, Family family) {

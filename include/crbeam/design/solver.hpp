@@ -9,7 +9,10 @@
 #include <crbeam/model/crb.hpp>
 #include <crbeam/model/scene.hpp>
 
+#include <atomic>
+#include <chrono>
 #include <initializer_list>
+#include <memory>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -78,7 +81,7 @@ class Solver {
 
   Design<T> solve(const detail::Scene<T>& scene, const Options<T>& options) && {
     solve(scene, options);
-    return std::move(design_);
+    return std::exchange(design_, {});
   }
 
   /// Makes the next solve start afresh. The workspace stays.
@@ -105,6 +108,26 @@ Solver<T>::~Solver() = default;
 extern template class Solver<double>;
 #endif
 
+namespace detail {
+
+/// A solve from scratch. Allocation would be a sixth of a small one, so one call hands its emptied solver to the next.
+/// Only a brief solve does, which bounds the memory that stays. No result depends on it.
+template <class T>
+Design<T> solve_afresh(const Scene<T>& scene, const Options<T>& options) {
+  constexpr std::chrono::milliseconds brief(2);
+  // Never destroyed, so that a call is safe from any thread and from any destructor.
+  static std::atomic<Solver<T>*> spare{nullptr};
+  std::unique_ptr<Solver<T>> solver(spare.exchange(nullptr));
+  if (!solver) solver = std::make_unique<Solver<T>>();
+  const auto start = std::chrono::steady_clock::now();
+  Design<T> design = std::move(*solver).solve(scene, options);
+  solver->reset();
+  if (std::chrono::steady_clock::now() - start < brief) solver.reset(spare.exchange(solver.release()));
+  return design;
+}
+
+}  // namespace detail
+
 /// The beams with the least CRB that give every user its SINR within the power limits, and a checked lower bound.
 ///
 /// `target` is a PointTarget, an ExtendedTarget, a std::vector of PointTarget, a Sector or a ResponseModel. Inputs and
@@ -114,7 +137,7 @@ extern template class Solver<double>;
 template <class T>
 Design<T> minimize_crb(const Downlink<T>& link, const Radar<T>& radar, const detail::Given<Target<T>>& target,
                        const Options<T>& options = {}) {
-  return Solver<T>().solve(link, radar, target, options);
+  return detail::solve_afresh(detail::Scene<T>::of(link, radar, target), options);
 }
 
 /// The same for a braced list of point targets.
@@ -129,7 +152,7 @@ Design<T> minimize_crb(const Downlink<T>& link, const Radar<T>& radar,
 template <class T, template <class> class Link, template <class> class Sensor>
 Design<T> minimize_crb(const Link<T>& link, const Sensor<T>& sensor, const detail::TargetOf<Link<T>, Sensor<T>>& target,
                        const Options<T>& options = {}) {
-  return Solver<T>().solve(link, sensor, target, options);
+  return detail::solve_afresh(detail::Scene<T>::of(link, sensor, target), options);
 }
 
 /// The classical problem: the beams of least total power that give every user its SINR, within every limit but the
@@ -137,13 +160,13 @@ Design<T> minimize_crb(const Link<T>& link, const Sensor<T>& sensor, const detai
 /// does.
 template <class T>
 Design<T> minimize_power(const Downlink<T>& link, const Options<T>& options = {}) {
-  return Solver<T>().solve(detail::Scene<T>::of(link), options);
+  return detail::solve_afresh(detail::Scene<T>::of(link), options);
 }
 
 /// The same over a band, whose own budget is not read. Those of its carriers hold.
 template <class T>
 Design<T> minimize_power(const Wideband<T>& band, const Options<T>& options = {}) {
-  return Solver<T>().solve(detail::Scene<T>::of(band), options);
+  return detail::solve_afresh(detail::Scene<T>::of(band), options);
 }
 
 }  // namespace crbeam

@@ -44,7 +44,7 @@ class ScaledLu {
     std::iota(rows_.begin(), rows_.end(), 0);
     fill(head(vector(unused), order()), 1);
     const Span<T> size = scales();
-    for (Index j = 0; j < u.cols(); ++j) write_padded_product(&u(0, j), size[j], size.data(), &u(0, j), u.rows());
+    for (Index j = 0; j < u.cols(); ++j) write_padded_product(&u(0, j), size[j], size.data(), &u(0, j), u.cols());
     for (Index first = 0; first < order(); first += panel_width) {
       const Index end = std::min(order(), first + panel_width);
       factor_panel(first, end);
@@ -62,7 +62,7 @@ class ScaledLu {
     for (Index first = 0; first < order(); first += panel_width) apply_panel(first, x);
     for (Index k = order() - 1; k >= 0; --k) {
       const T unknown = x[rows_[k]] * inverse[k];
-      add_padded_multiple(x.data(), -unknown, &u(0, k), u.rows());
+      add_padded_multiple(x.data(), -unknown, &u(0, k), u.cols());
       values(k) = size[k] * unknown;
     }
   }
@@ -98,9 +98,9 @@ class ScaledLu {
       const Index pivot = rows[k];
       is_unused[pivot] = 0;
       inverse[k] = 1 / u(pivot, k);
-      write_padded_product(&m(0, k), -inverse[k], is_unused.data(), &u(0, k), u.rows());
-      for (Index j = k + 1; j < end; ++j) add_padded_multiple(&u(0, j), u(pivot, j), &m(0, k), u.rows());
-      for (Index j = first; j < k; ++j) add_padded_multiple(&m(0, j), m(pivot, j), &m(0, k), u.rows());
+      write_padded_product(&m(0, k), -inverse[k], is_unused.data(), &u(0, k), u.cols());
+      for (Index j = k + 1; j < end; ++j) add_padded_multiple(&u(0, j), u(pivot, j), &m(0, k), u.cols());
+      for (Index j = first; j < k; ++j) add_padded_multiple(&m(0, j), m(pivot, j), &m(0, k), u.cols());
     }
   }
 
@@ -119,7 +119,7 @@ class ScaledLu {
       T weights[panel_width];
       CRBEAM_UNROLL
       for (Index k = 0; k < panel_width; ++k) weights[k] = k < width ? to(pivots[k], j) : 0;
-      add_padded_multiples(&to(0, j), weights, steps, to.rows());
+      add_padded_multiples(&to(0, j), weights, steps, m.cols());
     }
   }
 

@@ -49,6 +49,11 @@ class ProductPasses {
     return whole.adjoint == Adjoint::left ? whole.left.rows : whole.left.cols;
   }
 
+  /// Two strips of two registers are faster than one of three and one of one.
+  static Index next_height(Index rest) {
+    return rest <= Tiles::most_height ? rest : rest <= 4 * L::size ? 2 * L::size : strip_height;
+  }
+
   /// The terms `from` to `from + terms` of a block of the result.
   CRBEAM_INLINE static Tiles part(const Tiles& whole, Index i, Index j, Index rows, Index cols, Index from,
                                   Index terms) {
@@ -97,7 +102,7 @@ void ProductPasses<Scalar>::run(const Tiles& whole) {
       part(whole, 0, 0, out.rows, out.cols, k, std::min(most_terms, depth - k)).sum_dots();
   } else if (out.cols == 1 && out.rows > 4 * strip_height) {
     whole.sum_long_columns();
-  } else if (out.rows > strip_height || depth > pass_depth) {
+  } else if (out.rows > Tiles::most_height || depth > pass_depth) {
     run_in_passes(whole);
   } else if (whole.adjoint == Adjoint::left) {
     sum_copied_strip(whole);
@@ -112,13 +117,22 @@ EIGEN_DONT_INLINE void ProductPasses<Scalar>::run_in_passes(const Tiles& whole) 
   const Index depth = depth_of(whole);
   const bool is_large = whole.left.stride * depth > cached_entries;
   const bool copies = whole.adjoint == Adjoint::left || (is_large && out.cols > 2 * Tiles::tile_width);
+  if (!is_large && !copies && depth <= pass_depth && out.cols <= pass_width) {
+    // One pass, as nearly all small products are.
+    Tiles strip = whole;
+    for (Index rest = out.rows; rest > 0; rest -= strip.out.rows) {
+      strip.out.rows = strip.left.rows = next_height(rest);
+      strip.sum_columns();
+      strip.out.data += strip.out.rows;
+      strip.left.data += strip.out.rows;
+    }
+    return;
+  }
   const Index most_terms = is_large && !copies ? streamed_columns : pass_depth;
   for (Index j = 0; j < out.cols; j += pass_width) {
     for (Index k = 0; k < depth; k += most_terms) {
       for (Index i = 0, rows = 0; i < out.rows; i += rows) {
-        // Two strips of two registers are faster than one of three and one of one.
-        const Index rest = out.rows - i;
-        rows = rest <= strip_height ? rest : rest <= 4 * L::size ? 2 * L::size : strip_height;
+        rows = next_height(out.rows - i);
         const Tiles strip =
             part(whole, i, j, rows, std::min(pass_width, out.cols - j), k, std::min(most_terms, depth - k));
         copies ? sum_copied_strip(strip) : strip.sum_columns();
@@ -153,9 +167,10 @@ void ProductPasses<Scalar>::run_lower(const Tiles& whole) {
 /// Copies the strip of the left operand first, so that its columns are contiguous and aligned.
 template <class Scalar>
 EIGEN_DONT_INLINE void ProductPasses<Scalar>::sum_copied_strip(const Tiles& strip) {
-  Values storage[Tiles::tile_registers * pass_depth];
+  Values storage[Tiles::most_registers * pass_depth];
   const In from = strip.left;
-  const Out to(reinterpret_cast<Scalar*>(storage), strip.out.rows, depth_of(strip), strip_height);
+  const Out to(reinterpret_cast<Scalar*>(storage), strip.out.rows, depth_of(strip),
+               strip.out.rows > strip_height ? Tiles::most_height : strip_height);
   for (Index i = 0; i < to.rows; i += L::size) {
     const Index count = std::min(L::size, to.rows - i);
     if (strip.adjoint == Adjoint::left) {

@@ -17,9 +17,11 @@ struct ProductTiles {
   using Values = typename L::Values;
 
   /// A full tile's sums take three quarters of the registers.
-  static constexpr int tile_registers = register_count == 32 ? 3 : 2;
-  static constexpr int tile_width = 3 * register_count / 4 / tile_registers / L::parts;
-  static constexpr Index strip_height = tile_registers * L::size;
+  static constexpr int width_of(int registers) { return 3 * register_count / 4 / registers / L::parts; }
+  /// The height of a usual strip, and that of a last one, which spares the rows beyond it a strip of their own.
+  static constexpr int tile_registers = register_count == 32 ? 3 : 2, most_registers = 3;
+  static constexpr int tile_width = width_of(tile_registers);
+  static constexpr Index strip_height = tile_registers * L::size, most_height = most_registers * L::size;
 
   Submatrix<Scalar> out;
   Submatrix<const Scalar> left;
@@ -41,11 +43,11 @@ struct ProductTiles {
     return {out, left, right.data, turns ? right.stride : 1, turns ? 1 : right.stride, adjoint, factor, adds};
   }
 
-  /// For at most `strip_height` rows: adds up multiples of the left operand's columns.
+  /// For at most `most_height` rows: adds up multiples of the left operand's columns.
   void sum_columns() const {
     if (out.rows <= L::size) return sum_columns<1>();
     if (out.rows <= 2 * L::size) return sum_columns<2>();
-    sum_columns<tile_registers>();
+    sum_columns<most_registers>();
   }
 
   /// For one tall column: goes down a few of the left operand's columns at a time, which the processor fetches ahead.
@@ -87,10 +89,13 @@ struct ProductTiles {
  private:
   template <int Registers>
   CRBEAM_INLINE void sum_columns() const {
-    constexpr int half_width = (tile_width + 1) / 2;
-    const Index rest = out.cols % tile_width;
-    const Index wide = rest > half_width ? out.cols : out.cols - rest;
-    if (wide > 0) sum_columns<Registers, tile_width>(0, wide);
+    constexpr int width = width_of(std::max(Registers, tile_registers));
+    constexpr int half_width = (width + 1) / 2;
+    Index rest = out.cols % width;
+    // A lone column waits on its own sums, so two halves are faster than a whole tile and that.
+    if (2 * half_width > width && rest == 1 && out.cols > width) rest += width;
+    const Index wide = rest > half_width && rest < width ? out.cols : out.cols - rest;
+    if (wide > 0) sum_columns<Registers, width>(0, wide);
     if (rest == 1) {
       sum_columns<Registers, 1>(wide, out.cols);
     } else if (wide < out.cols) {

@@ -4,8 +4,6 @@
 
 #include <crbeam/linalg/lanes.hpp>
 
-#include <cassert>
-
 namespace crbeam::detail {
 
 /// Rounds a length up to whole registers of any instruction set.
@@ -93,13 +91,12 @@ void multiply_each(T* out, const T* factors, Index size) {
   for (Index rest = 1; rest < L::size && i < size; ++rest, ++i) out[i] *= factors[i];
 }
 
-// Real vectors of a `padded` length need no such care.
+// Real vectors that are stored at a `padded` length need no such care. The padding may be written.
 
 /// out += factor * x
 template <class T>
 CRBEAM_INLINE void add_padded_multiple(T* out, T factor, const T* x, Index size) {
   using L = Lanes<T>;
-  assert(size == padded<T>(size));
   for (Index i = 0; i < size; i += L::size) L::store(out + i, L::load(out + i) + L::load(x + i) * factor);
 }
 
@@ -107,7 +104,6 @@ CRBEAM_INLINE void add_padded_multiple(T* out, T factor, const T* x, Index size)
 template <class T, int Count>
 CRBEAM_INLINE void add_padded_multiples(T* out, const T (&factors)[Count], const T* const (&x)[Count], Index size) {
   using L = Lanes<T>;
-  assert(size == padded<T>(size));
   for (Index i = 0; i < size; i += L::size) {
     typename L::Values sum = L::load(out + i);
     CRBEAM_UNROLL
@@ -120,7 +116,6 @@ CRBEAM_INLINE void add_padded_multiples(T* out, const T (&factors)[Count], const
 template <class T>
 CRBEAM_INLINE void write_padded_product(T* out, T factor, const T* a, const T* b, Index size) {
   using L = Lanes<T>;
-  assert(size == padded<T>(size));
   for (Index i = 0; i < size; i += L::size) L::store(out + i, L::load(a + i) * factor * L::load(b + i));
 }
 
@@ -128,7 +123,6 @@ CRBEAM_INLINE void write_padded_product(T* out, T factor, const T* a, const T* b
 template <class T>
 CRBEAM_INLINE void rotate_padded(T* x, T* y, T cosine, T sine, Index size) {
   using L = Lanes<T>;
-  assert(size == padded<T>(size));
   for (Index i = 0; i < size; i += L::size) {
     const typename L::Values first = L::load(x + i);
     const typename L::Values second = L::load(y + i);

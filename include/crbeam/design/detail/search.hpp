@@ -20,6 +20,7 @@
 
 #include <cmath>
 #include <cstddef>
+#include <optional>
 #include <utility>
 
 namespace crbeam::detail {
@@ -32,9 +33,9 @@ class Search {
   void begin(const Problem<T>& problem, const Options<T>& options, const Allowance& allowance) {
     require_applicable(problem, options.method);
     method_ = options.method;
-    dual_newton_.engine().use_threads(options.threads);
+    threads_ = options.threads;
     allowance_ = allowance;
-    robust_.forget();
+    if (robust_) robust_->forget();
     incumbent_.reset(problem, options.tolerance);
   }
 
@@ -65,7 +66,7 @@ class Search {
     }
     if (problem.has_channel_errors() && allows(Method::dual_newton)) {
       incumbent_.attribute_to(Method::dual_newton);
-      return robust_.solve(problem, least_power, allowance_, incumbent_);
+      return made(robust_).solve(problem, least_power, allowance_, incumbent_);
     }
     // Without beams, or with a proof that there are none, the question is how much power the limits need.
     if ((problem.has_side_limits() || problem.has_channel_errors()) && !is_settled() &&
@@ -80,7 +81,7 @@ class Search {
   /// Cuts the beams to the streams allowed, and makes sure that there are some.
   void finish(const Problem<T>& problem, LeastPower<T>& least_power) {
     if (incumbent_.refutation().exists) return forget();
-    if (problem.has_channel_errors()) robust_.tighten(problem, allowance_, incumbent_);
+    if (problem.has_channel_errors()) made(robust_).tighten(problem, allowance_, incumbent_);
     if (incumbent_.needs_fewer_streams()) meet_stream_limit(problem);
     if (incumbent_.is_optimal() || problem.objective == Objective::power) return;
     least_power.solve(problem);
@@ -104,6 +105,17 @@ class Search {
   static constexpr int max_warm_steps = 15;
   /// Of the tolerance: probing beams that are on their way to zero get there with a barrier this low.
   static constexpr T further_share = T(1e-3);
+
+  /// A method's workspace is hundreds of matrices. To make and unmake them all would slow a small cold solve.
+  template <class Workspace>
+  static Workspace& made(std::optional<Workspace>& workspace) {
+    return workspace ? *workspace : workspace.emplace();
+  }
+
+  DualNewton<T>& dual_newton() {
+    made(dual_newton_).engine().use_threads(threads_);
+    return *dual_newton_;
+  }
 
   [[nodiscard]] bool allows(Method method) const { return method_ == Method::automatic || method_ == method; }
   [[nodiscard]] bool is_settled() const { return incumbent_.solves_relaxation() || allowance_.is_spent(); }
@@ -140,7 +152,7 @@ class Search {
     if (first == Newton::none || incumbent_.solves_relaxation() || run_newton(problem, first, Start::cold)) return;
     if (first == Newton::one_angle) run_newton(problem, Newton::general, Start::cold);
     for (std::size_t retry = 1; first == Newton::extended && !is_settled() && !incumbent_.refutation().exists &&
-                                response_newton_.open_cautiously(retry);
+                                made(response_newton_).open_cautiously(retry);
          ++retry)
       run_newton(problem, first, Start::cold);
   }
@@ -150,9 +162,9 @@ class Search {
     const int steps_before = allowance_.steps();
     incumbent_.attribute_to(Method::dual_newton);
     bool solved = false;
-    if (newton == Newton::one_angle) solved = iterate(point_newton_, problem, start);
-    if (newton == Newton::general) solved = iterate(dual_newton_, problem, start);
-    if (newton == Newton::extended) solved = iterate(response_newton_, problem, start);
+    if (newton == Newton::one_angle) solved = iterate(made(point_newton_), problem, start);
+    if (newton == Newton::general) solved = iterate(dual_newton(), problem, start);
+    if (newton == Newton::extended) solved = iterate(made(response_newton_), problem, start);
 
     // An iterate that a limit cut short is worth going on from, even before it yields beams.
     if (solved || (allowance_.is_spent() && allowance_.steps() > steps_before)) warm_ = newton;
@@ -176,7 +188,7 @@ class Search {
     incumbent_.attribute_to(Method::dual_newton);
     if (allows(Method::dual_newton)) {
       if (warm_ == Newton::general) forget();
-      if (LeastSupply<T>(dual_newton_.engine(), problem, *least_power_, allowance_, incumbent_).run()) return;
+      if (LeastSupply<T>(dual_newton().engine(), problem, *least_power_, allowance_, incumbent_).run()) return;
     }
     if (allows_conic()) conic(problem, false).find_least_supply();
   }
@@ -197,6 +209,7 @@ class Search {
   }
 
   Method method_ = Method::automatic;
+  int threads_ = 1;
   Allowance allowance_;
   Incumbent<T> incumbent_;
   LeastPower<T>* least_power_ = nullptr;
@@ -204,10 +217,10 @@ class Search {
   Newton warm_ = Newton::none;
 
   ClosedForms<T> closed_forms_;
-  PointNewton<T> point_newton_;
-  DualNewton<T> dual_newton_;
-  extended::ResponseNewton<T> response_newton_;
-  RobustMethod<T> robust_;
+  std::optional<PointNewton<T>> point_newton_;
+  std::optional<DualNewton<T>> dual_newton_;
+  std::optional<extended::ResponseNewton<T>> response_newton_;
+  std::optional<RobustMethod<T>> robust_;
 };
 
 }  // namespace crbeam::detail

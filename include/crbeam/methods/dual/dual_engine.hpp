@@ -80,7 +80,7 @@ class DualEngine {
 
   /// B and the margins bend, so the step is tried, and cut until they hold.
   bool advance(const Problem<T>& problem) {
-    for (StepLength<T> length = direction_.length; !length.is_spent(); length.shorten()) {
+    for (StepLength<T> length = direction_.length; !length.is_spent(); length.cut()) {
       const T step = length.value();
       direction_.write_point(next_, at_, step);
       const auto holds = [step](BlockNewton<T>& state, const BlockContext<T>& context, BlockRun<T>&) {

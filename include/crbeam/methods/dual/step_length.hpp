@@ -19,11 +19,19 @@ class StepLength {
   [[nodiscard]] bool is_spent() const { return rung_ >= last_rung; }
 
   void shorten() {
-    // Close together near one, where the length decides how fast the gap falls.
-    constexpr std::array<T, 7> rungs{T(1), T(0.99), T(0.96), T(0.9), T(0.8), T(0.67), T(0.52)};
+    // Close together near one, where the length decides how fast the gap falls, and down to where a band's steps lie.
+    constexpr std::array<T, 12> rungs{T(1),    T(0.99), T(0.96), T(0.92), T(0.86), T(0.79),
+                                      T(0.71), T(0.63), T(0.55), T(0.47), T(0.39), T(0.31)};
     constexpr T ratio = T(0.65);
     ++rung_;
     length_ = rung_ < rungs.size() ? rungs[rung_] : length_ * ratio;
+  }
+
+  /// After a trial of the whole point, which costs too much to repeat for each of the lower rungs.
+  void cut() {
+    constexpr T nearly_whole = T(0.9);
+    shorten();
+    if (length_ < nearly_whole) shorten();
   }
 
   void keep_shorter(const StepLength& other) {
@@ -46,7 +54,7 @@ class StepLength {
 
  private:
   /// By then the length is below 1e-6.
-  static constexpr std::size_t last_rung = 38;
+  static constexpr std::size_t last_rung = 41;
 
   /// The shares of the way to the edge that a short step goes, and a whole one.
   static constexpr T short_share = T(0.95), whole_share = T(0.999);
