@@ -102,7 +102,8 @@ TEST_CASE("Bad arrays and locations are refused") {
   check_rejected("spacing is 0", [] { Line::ula(4, 0); });
   check_rejected("spacing is nan", [] { Line::ula(4, NAN); });
   check_rejected("planar array is -2 x -2", [] { Line::planar(-2, -2); });
-  check_rejected("planar array is 4294967296 x 4294967296", [] { Line::planar(Index{1} << 32, Index{1} << 32); });
+  constexpr Index overflowing = Index{1} << (4 * sizeof(Index));  // Its square wraps round to zero.
+  check_rejected("planar array is " + std::to_string(overflowing), [] { Line::planar(overflowing, overflowing); });
   check_rejected("array has 4160 elements", [] { Line::planar(65, 64); });
   check_rejected("array has 0 elements", [] { Line::from_positions({}); });
   check_rejected("positions have 4 columns", [] { Line::from_positions(Matrix<double>(3, 4)); });

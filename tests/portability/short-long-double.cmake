@@ -4,6 +4,6 @@ set(CMAKE_SYSTEM_NAME Linux)
 set(CMAKE_SYSTEM_PROCESSOR arm)
 set(triple arm-linux-gnueabihf)
 include(${CMAKE_CURRENT_LIST_DIR}/cross.cmake)
-set(CMAKE_CROSSCOMPILING_EMULATOR qemu-arm)
+set(CMAKE_CROSSCOMPILING_EMULATOR qemu-arm -L /usr/${triple})
 set(CMAKE_CXX_FLAGS_INIT -O1) # unoptimised, the tests would take far longer to emulate than this takes to compile
 set(CRBEAM_PLATFORM_CLAIM "LDBL_MANT_DIG == DBL_MANT_DIG")
