@@ -10,6 +10,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <stdexcept>
 #include <thread>
 #include <vector>
@@ -103,7 +104,8 @@ TEST_CASE("A cancelled batch keeps what it has done") {
 
   // This batch would never end if the exception left the other thread running.
   const auto interrupt = [](Index, Index) -> bool { throw std::range_error("interrupted"); };
-  CHECK_THROWS_AS(solve_batch(Index{1} << 62, [](Solver<double>&, Index) {}, {2, interrupt, 0}), std::range_error);
+  CHECK_THROWS_AS(solve_batch(std::numeric_limits<Index>::max() / 2, [](Solver<double>&, Index) {}, {2, interrupt, 0}),
+                  std::range_error);
 }
 
 }  // namespace batch_test

@@ -61,8 +61,8 @@ TEST_CASE("No design depends on the calls before it, whose workspace it may get"
     trials.back().options.method = crbeam::Method::automatic;
   }
   const auto figures = [](const soak::Trial& trial) {
-    const crbeam::Design<double> design = soak::design_for(trial);
-    return std::tuple(design.status, design.iterations, design.reason, design.has_beams() ? design.power : 0,
+    const soak::Claim design = soak::solve(trial).claim;
+    return std::tuple(design.status, design.iterations, design.reason, design.has_beams ? design.power : 0,
                       design.crb_lower_bound > 0 ? design.crb_lower_bound : 0);
   };
   std::vector<decltype(figures(trials[0]))> forwards(trials.size());

@@ -83,7 +83,8 @@ class Batch {
   using Clock = std::chrono::steady_clock;
 
   void start_helpers() {
-    const Index wanted = options_.threads > 0 ? Index{options_.threads} : Index{std::thread::hardware_concurrency()};
+    const Index wanted =
+        options_.threads > 0 ? Index{options_.threads} : static_cast<Index>(std::thread::hardware_concurrency());
     try {
       for (Index i = 1; i < std::min(wanted, count_); ++i) {
         helpers_.emplace_back([this] {

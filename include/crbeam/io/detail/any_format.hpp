@@ -36,7 +36,7 @@ inline std::string read_to_end(std::string_view source, std::istream& file, std:
   constexpr std::size_t chunk = 1 << 16;
   require_small(source, expected_size);
   std::string bytes;
-  bytes.reserve(expected_size + chunk);
+  bytes.reserve(static_cast<std::size_t>(expected_size + chunk));
   while (read_more(source, file, chunk, bytes)) require_small(source, bytes.size());
   return bytes;
 }

@@ -73,7 +73,7 @@ class ByteStream {
   std::string_view take(std::uint64_t count) {
     expect(count <= longest_take);
     while (available() < count) expect(refill());
-    const std::string_view bytes = std::string_view(buffer_).substr(used_, count);
+    const std::string_view bytes = std::string_view(buffer_).substr(used_, static_cast<std::size_t>(count));
     pass(count);
     return bytes;
   }
@@ -111,12 +111,12 @@ class ByteStream {
   std::uint64_t available() const { return buffer_.size() - used_; }
 
   void pass(std::uint64_t count) {
-    used_ += count;
+    used_ += static_cast<std::size_t>(count);
     position_ += count;
   }
 
   void append_stored(std::string& bytes) {
-    const std::uint64_t count = std::min(block, unread_);
+    const auto count = static_cast<std::size_t>(std::min(block, unread_));
     bytes.resize(bytes.size() + count);
     require(file_.read(bytes.data() + bytes.size() - count, static_cast<std::streamsize>(count)).good(), source_,
             ": cannot read to the end; the file was cut short or is damaged");

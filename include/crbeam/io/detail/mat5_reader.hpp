@@ -53,7 +53,7 @@ class Mat5Elements {
     constexpr std::string_view kinds = "-iuiuiuf-f--iu";  // by type
     constexpr std::size_t sizes[] = {0, 1, 1, 2, 2, 4, 4, 4, 0, 8, 0, 0, 8, 8};
     bytes.expect(tag.type < kinds.size() && sizes[tag.type] > 0 && tag.size % sizes[tag.type] == 0);
-    return {kinds[tag.type], sizes[tag.type], big_endian_};
+    return {kinds[static_cast<std::size_t>(tag.type)], sizes[tag.type], big_endian_};
   }
 
   std::vector<double> read_list() {
@@ -173,7 +173,7 @@ class Mat5Reader {
   }
 
   static std::vector<std::string> read_field_names(Mat5Elements& elements) {
-    const std::uint64_t width = elements.read_sizes().front();
+    const auto width = static_cast<std::size_t>(elements.read_sizes().front());
     const std::string padded = elements.read_text();
     elements.bytes.expect(padded.empty() || (width > 0 && padded.size() % width == 0));
     std::vector<std::string> names;

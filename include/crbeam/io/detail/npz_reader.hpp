@@ -56,10 +56,11 @@ class NpzReader {
 
   /// The record at the end says where it is; in a large archive, a second one before it does.
   Stretch find_directory() const {
-    constexpr std::uint64_t end_size = 22;
-    constexpr std::uint64_t locator_size = 20;
-    constexpr std::uint64_t longest_comment = 0xFFFF;
-    const std::uint64_t tail_size = std::min(size_, locator_size + end_size + longest_comment);
+    constexpr std::size_t end_size = 22;
+    constexpr std::size_t locator_size = 20;
+    constexpr std::size_t longest_comment = 0xFFFF;
+    const auto tail_size =
+        static_cast<std::size_t>(std::min<std::uint64_t>(size_, locator_size + end_size + longest_comment));
     const std::string tail = record_at(size_ - tail_size, tail_size, "");
     expect(tail_size >= end_size);
     const std::size_t end = tail.rfind("PK\5\6", tail_size - end_size);
@@ -75,7 +76,7 @@ class NpzReader {
   void widen(Member& member, std::string_view extra) const {
     constexpr std::uint64_t wide_sizes_tag = 1;
     while (extra.size() >= 4 && field(extra, 0, 2) != wide_sizes_tag) {
-      extra.remove_prefix(std::min<std::uint64_t>(4 + field(extra, 2, 2), extra.size()));
+      extra.remove_prefix(std::min(4 + static_cast<std::size_t>(field(extra, 2, 2)), extra.size()));
     }
     std::size_t at = 4;
     for (std::uint64_t* value : {&member.size, &member.packed_size, &member.header_start}) {

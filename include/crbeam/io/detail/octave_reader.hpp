@@ -196,7 +196,9 @@ class OctaveReader {
     }
     require(entries.size() == entry_count(block.shape), request.source, ": it should have ", entry_count(block.shape),
             " entries, but has ", entries.size(), "; the file was cut short or edited");
-    selection.fill(!block.has_rows, [&](std::uint64_t place, Complex<double>& entry) { entry = entries[place]; });
+    selection.fill(!block.has_rows, [&](std::uint64_t place, Complex<double>& entry) {
+      entry = entries[static_cast<std::size_t>(place)];
+    });
     return selection.take();
   }
 

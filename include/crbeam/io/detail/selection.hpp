@@ -65,7 +65,7 @@ class Selection {
   /// Calls visit(place, entry) for each wanted entry, by rising place in the file's array. May be called again.
   template <class Visit>
   void fill(bool first_axis_runs_fastest, const Visit& visit) {
-    stack_.matrices.resize(count(Role::matrices));
+    stack_.matrices.resize(static_cast<std::size_t>(count(Role::matrices)));
     for (ComplexMatrix<double>& matrix : stack_.matrices) {
       matrix.resize(static_cast<Index>(count(Role::rows)), static_cast<Index>(count(Role::columns)));
     }

@@ -34,7 +34,8 @@ struct Variable {
   std::string kind{};
   Shape shape{};
   /// Where its format's reader finds it again.
-  std::uint64_t place = 0, inner_place = 0;
+  std::size_t place = 0;
+  std::uint64_t inner_place = 0;
 
   void set(Content what, std::string words) {
     content = what;
