@@ -26,7 +26,7 @@ class Draws {
  public:
   explicit Draws(unsigned seed) : engine_(seed) {}
 
-  Index below(Index bound) { return static_cast<Index>(engine_()) % bound; }
+  Index below(Index bound) { return static_cast<Index>(engine_() % static_cast<unsigned>(bound)); }
   double real() { return static_cast<double>(below(2001) - 1000) / 1024; }
   Dense matrix(Index rows, Index cols, bool complex) {
     Dense result(rows, cols);

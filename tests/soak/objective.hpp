@@ -123,7 +123,15 @@ class Objective {
             if (factor != Real(0)) add_multiple(rows[r], std::conj(factor), tx[term.tx]);
           }
         }
-        add_outers(matrix, -claim.dual.case_weights.at(c) * fisher_scale(), rows);
+        const Real weight = claim.dual.case_weights.at(c) * fisher_scale();
+        // The terms may all but cancel, and storage moves each. |v + e|^2 >= (1 - t) |v|^2 - |e|^2 / t makes up for it.
+        Real reach = 0;
+        for (const Response::Term& term : response.terms) {
+          reach += std::abs(y.at(term.parameter) * term.factor) *
+                   std::sqrt(power_of(response.rx[term.rx]) * power_of(tx[term.tx]));
+        }
+        add_outers(matrix, -weight * (1 - claim.accuracy.storage), rows);
+        add_identity(matrix, weight * reach * reach * claim.accuracy.storage / 100);
       }
     }
   }

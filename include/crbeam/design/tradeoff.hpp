@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <exception>
 #include <limits>
 #include <string>
 #include <utility>
@@ -101,13 +102,30 @@ class Questions {
   Threshold<T> least_power(T max_crb, const Options<T>& options) {
     link_.power_budget = 1;
     validate(scene_, options);
-    EdgeSearch<T> search(max_crb, options, [this](Solver<T>& solver, T power, const Options<T>& inner) {
+    const auto solve_at = [this](Solver<T>& solver, T power, const Options<T>& inner) {
       link_.power_budget = power;
       return solver.solve(scene_, inner);
-    });
+    };
     const T most = most_power(scene_);
-    search.run(std::min(scene_.sensor_noise(), most), most, std::sqrt(std::numeric_limits<T>::min()));
-    return to_threshold(search, "the most power allowed");
+    const T least = std::sqrt(std::numeric_limits<T>::min());
+    // The noise is only a guess at the scale. Far from the answer a prior drowns the echo, or the echo the prior, and a
+    // model that needs both is refused. Then the start moves up and down in turn, ever further.
+    constexpr T stride = T(1e8);
+    const T guess = std::min(scene_.sensor_noise(), most);
+    std::exception_ptr refusal;
+    for (T factor = 1; factor<1 / least; factor = factor> 1 ? 1 / factor : stride / factor) {
+      const T start = std::clamp(guess * factor, std::min(least, most), most);
+      EdgeSearch<T> search(max_crb, options, solve_at);
+      try {
+        search.run(start, most, least);
+        return to_threshold(search, "the most power allowed");
+      } catch (const InvalidInput&) {
+        if (!refusal) refusal = std::current_exception();
+        // A refusal that the search ran into on its way would come again.
+        if (link_.power_budget != start) break;
+      }
+    }
+    std::rethrow_exception(refusal);
   }
 
   Threshold<T> best_sinr(T max_crb, const Options<T>& options) {

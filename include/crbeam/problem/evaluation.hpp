@@ -151,7 +151,11 @@ class Evaluation {
       set_adjoint(amplitudes_, beams[s].columns);
       if (!cholesky_.compute_from_factor(amplitudes_)) return infinity<T>;
       const auto outside = static_cast<T>(problem.blocks[s].outside);
-      total += squared_norm(cholesky_.invert()) + (outside > 0 ? outside / beams[s].outside_power : 0);
+      const T inside = squared_norm(cholesky_.invert());
+      // This overstates what rounding the beams does to tr R^-1, most of all under a deep cap. So it may be large.
+      constexpr T most_response_doubt = T(1e-5);
+      if (epsilon<T> * std::sqrt(inside) * norm(beams[s].columns) > most_response_doubt) return infinity<T>;
+      total += inside + (outside > 0 ? outside / beams[s].outside_power : 0);
     }
     return total;
   }

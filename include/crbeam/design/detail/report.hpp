@@ -158,7 +158,7 @@ class Report {
   void write_result(Design<T>& design, const Statement<T>& statement, const Incumbent<T>& incumbent,
                     const Allowance& allowance) {
     const Problem<T>& problem = statement.problem;
-    const T value = problem.is_blind() ? infinity<T> : problem.objective_unit * incumbent.best().value;
+    T value = problem.is_blind() ? infinity<T> : problem.objective_unit * incumbent.best().value;
     T bound = problem.is_blind() ? value : problem.objective_unit * incumbent.bound();
     if (bound > value * (1 + value_rounding) &&
         bound > value * (1 + value_rounding + gain_from_misses(problem, incumbent))) {
@@ -166,6 +166,10 @@ class Report {
           design, statement.scene, Status::numerical_failure,
           concat("the lower bound ", bound, " lies above the beams' ", value, ": rounding has spoiled one of them"));
     }
+    const bool is_narrow =
+        problem.rounding > epsilon<T> && problem.objective == Objective::parameters && std::isfinite(value);
+    if (is_narrow) value = problem.objective_unit * value_as_returned(design, problem);
+    const bool is_closed = incumbent.is_optimal() && (!is_narrow || bound >= value * (1 - incumbent.tolerance()));
     bound = std::min(bound, value);
     const bool has_crb = problem.objective != Objective::power;
     design.min_power = design.crb_with_probing = not_a_number<T>;
@@ -187,7 +191,24 @@ class Report {
     // Theorem 1's optimum is not that of the dual point, which may allow more streams.
     if (incumbent.is_optimal_by_theorem() && problem.blocks[0].user_count() == 1)
       carrier_of(design, 0).sinr_cost(0) = single_stream_sinr_cost(problem.blocks[0]);
-    write_status(design, statement, incumbent, allowance);
+    write_status(design, statement, incumbent, allowance, is_closed);
+  }
+
+  /// Where the parameters are hard to tell apart, rounding the beams to a narrow scalar moves their CRB.
+  T value_as_returned(const Design<T>& design, const Problem<T>& problem) {
+    returned_.resize(problem.blocks.size());
+    for (Index s = 0; s < problem.block_count(); ++s) {
+      const Design<T>& part = carrier_of(design, s);
+      const Block<T>& block = problem.blocks[s];
+      const Index users = part.user_beams.cols();
+      const Span<Complex<T>> all = streams_.resize(problem.antennas, users + part.probing_beams.cols());
+      copy_into(all, part.user_beams);
+      copy_into(columns(all, users, all.cols() - users), part.probing_beams);
+      scale(all, 1 / std::sqrt(problem.power_unit));
+      if (block.is_whole) returned_[s].columns = streams_;
+      if (!block.is_whole) adjoint_multiply(returned_[s].columns, block.subspace.basis(), streams_);
+    }
+    return evaluation_.value(problem, returned_);
   }
 
   /// Beams miss their constraints by roundings, and the multipliers say what share of the objective that gains them.
@@ -222,13 +243,13 @@ class Report {
   }
 
   static void write_status(Design<T>& design, const Statement<T>& statement, const Incumbent<T>& incumbent,
-                           const Allowance& allowance) {
+                           const Allowance& allowance, bool is_closed) {
     const Problem<T>& problem = statement.problem;
     design.status = std::isinf(design.crb) ? Status::unidentifiable : Status::feasible;
     if (problem.is_blind()) {
       design.reason =
           "the echo holds no information on the angle: the target is at endfire, or no array has an aperture";
-    } else if (incumbent.is_optimal()) {
+    } else if (is_closed) {
       design.status = Status::optimal;
       design.reason.clear();
     } else if (allowance.is_spent()) {
@@ -254,6 +275,8 @@ class Report {
 
   Buffer<Complex<T>> streams_;
   LastCheck<T> check_;
+  ReducedBeams<T> returned_;
+  Evaluation<T> evaluation_;
 };
 
 }  // namespace crbeam::detail
