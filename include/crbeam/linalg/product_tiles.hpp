@@ -91,16 +91,13 @@ struct ProductTiles {
   CRBEAM_INLINE void sum_columns() const {
     constexpr int width = width_of(std::max(Registers, tile_registers));
     constexpr int half_width = (width + 1) / 2;
-    Index rest = out.cols % width;
+    Index rest = out.cols % width > half_width ? 0 : out.cols % width;
     // A lone column waits on its own sums, so two halves are faster than a whole tile and that.
     if (2 * half_width > width && rest == 1 && out.cols > width) rest += width;
-    const Index wide = rest > half_width && rest < width ? out.cols : out.cols - rest;
+    const Index wide = out.cols - rest;
     if (wide > 0) sum_columns<Registers, width>(0, wide);
-    if (rest == 1) {
-      sum_columns<Registers, 1>(wide, out.cols);
-    } else if (wide < out.cols) {
-      sum_columns<Registers, half_width>(wide, out.cols);
-    }
+    if (rest == 1) sum_columns<Registers, 1>(wide, out.cols);
+    if (rest > 1) sum_columns<Registers, half_width>(wide, out.cols);
   }
 
   /// Register r of a column of the strip. The last of several overlaps the one before it rather than being partial.
