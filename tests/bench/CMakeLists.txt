@@ -12,3 +12,4 @@ target_compile_options(bench_report PRIVATE ${crbeam_unoptimized}) # nothing in 
 target_compile_definitions(bench_report PRIVATE
   BENCH_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}"
   BENCH_FLAGS="${CMAKE_CXX_FLAGS_RELEASE}")
+target_include_directories(bench_report PRIVATE ${PROJECT_SOURCE_DIR}/examples)
