@@ -68,12 +68,15 @@ Value answer_design(const Call& call, const Links& links, const Sensing* sensing
       return detail::solve_scenes(size_of(links.shape()), with_scene, options, batch);
     });
   }
-  std::shared_ptr<void> own;
-  std::shared_ptr<void>& solver = call.solver ? *call.solver : own;
-  if (!solver) solver = std::make_shared<Solver<double>>();
-  const Design<double>* design = nullptr;
+  if (call.solver && !*call.solver) *call.solver = std::make_shared<Solver<double>>();
+  Design<double> fresh;
+  const Design<double>* design = &fresh;
   const auto solve = [&](const Scene& scene) {
-    design = &static_cast<Solver<double>*>(solver.get())->solve(scene, settings.options);
+    if (call.solver) {
+      design = &static_cast<Solver<double>*>(call.solver->get())->solve(scene, settings.options);
+    } else {
+      fresh = detail::solve_afresh(scene, settings.options);
+    }
   };
   unlocked(call.host, [&] { with_scene(0, solve); });
   return Writer::one(call.host, *design);
