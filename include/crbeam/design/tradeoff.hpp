@@ -113,7 +113,7 @@ class Questions {
     constexpr T stride = T(1e8);
     const T guess = std::min(scene_.sensor_noise(), most);
     std::exception_ptr refusal;
-    for (T factor = 1; factor<1 / least; factor = factor> 1 ? 1 / factor : stride / factor) {
+    for (T factor = 1; factor * least < 1; factor = (factor > 1 ? 1 : stride) / factor) {
       const T start = std::clamp(guess * factor, std::min(least, most), most);
       EdgeSearch<T> search(max_crb, options, solve_at);
       try {
