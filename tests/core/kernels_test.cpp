@@ -137,9 +137,9 @@ TEST_CASE_TEMPLATE("A Cholesky factor and its solves keep to the lower triangle"
     const Dense lower = lower_over(factor.inside(), eye(order));
     CHECK(mismatch(factor.inside(), lower_over(lower, junk)) == 0);
     CHECK(mismatch(outer(lower), matrix) < rounding<Scalar>);
-    crbeam::Matrix<Scalar> copy(order, order), inverse;
+    crbeam::Matrix<Scalar> copy(order, order), inverse(order, order);
     for (Index k = 0; k < copy.size(); ++k) copy(k) = factor.view()(k % order, k / order);
-    detail::invert_lower(inverse, copy);
+    detail::invert_lower<Scalar>(inverse, copy);
     CHECK(mismatch(matmul(to_dense<Scalar>(inverse), lower), eye(order)) < rounding<Scalar>);
     for (const Index count : {0, 1, 5, 10}) {
       const Dense sides = draw<Scalar>(random, order, count);

@@ -146,6 +146,11 @@ TEST_CASE("Nor does a re-solve of the dual engine" * doctest::skip(!can_count)) 
   const Downlink<double> plain{link.channel, from_db(15), 1e-3, 1, {}};
   const auto first = +[](Wideband<double>& band) -> Downlink<double>& { return band.carriers[0]; };
   check_general(Wideband<double>{{plain, plain}, {0.99e9, 1.01e9}, 1.5}, first, radar, BandTarget<double>(pair));
+  // A pack and a single carrier, with and without cells.
+  Wideband<double> band{std::vector<Downlink<double>>(5, plain), {0.98e9, 0.99e9, 1e9, 1.01e9, 1.02e9}, 4};
+  check_general(band, first, radar, BandTarget<double>(pair));
+  band.antenna_power_limit = 0.55;
+  check_general(band, first, radar, BandTarget<double>(pair));
 }
 
 }  // namespace allocation_test

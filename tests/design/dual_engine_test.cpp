@@ -25,7 +25,7 @@ class Barrier {
     detail::LeastPower<double> least_power;
     least_power.solve(problem_);
     REQUIRE(detail::DualStart<double>().cold(problem_, detail::Goal::objective, least_power, 1, at_));
-    detail::BlockPoint<double>& state = at_.blocks[0].now;
+    detail::BlockPoint<double>& state = at_.singles[0].now;
     state.accept_centred(context(at_.point), barrier);
     for (Index k = 0; k < users(); ++k) state.signals[k] = barrier / state.margin(k);
   }
@@ -39,7 +39,7 @@ class Barrier {
     const auto add = [&](const detail::Buffer<double>& sizes, Index count, double factor) {
       for (Index i = 0; i < count; ++i) step.push_back(factor * sizes[i] * random.uniform(-1, 1));
     };
-    add(at_.blocks[0].now.multipliers, users(), 1);
+    add(at_.singles[0].now.multipliers, users(), 1);
     add(at_.point.prices, layout.shared_limits, 1);
     add(at_.point.combiners, at_.point.combiners.size(), at_.point.case_weights[0]);
     add(at_.point.case_weights, layout.weight_count(), 1);
@@ -58,28 +58,30 @@ class Barrier {
     for (Index i = 0; i < point.combiners.size(); ++i) {
       point.combiners[i] += length * shared[layout.shared_limits + i] / point.case_weights[i / layout.combiner_size()];
     }
-    detail::BlockPoint<double> moved = at_.blocks[0].now;
+    detail::BlockPoint<double> moved = at_.singles[0].now;
     for (Index k = 0; k < users(); ++k) moved.multipliers[k] += length * step[k];
     REQUIRE(moved.try_point(context(point)));
     detail::Buffer<Number> transition;
-    moved.frame.write_transition(transition);
+    moved.frame.write_transition(transition, at_.runs[0].scratch);
     moved.accept_centred(context(point), barrier);
 
     double total = 0;
     for (Index i = 0; i < transition.rows(); ++i) total += 2 * barrier * std::log(std::abs(transition(i, i)));
     for (Index k = 0; k < users(); ++k) {
       total += length * step[k] * problem_.blocks[0].noise(k) +
-               barrier * std::log(moved.margin(k) / at_.blocks[0].now.margin(k));
+               barrier * std::log(moved.margin(k) / at_.singles[0].now.margin(k));
     }
     return total;
   }
 
-  double slope(const Step& step) { return detail::dot(at_.blocks[0].now.gradient(context(at_.point)), span_of(step)); }
+  double slope(const Step& step) {
+    return detail::dot(at_.singles[0].now.gradient(context(at_.point), false), span_of(step));
+  }
 
   double curvature(const Step& step) {
     detail::Buffer<double> shared;
     set_zero(shared, at_.layout.shared_count(), at_.layout.shared_count());
-    const detail::Span<double> local = at_.blocks[0].now.hessian(context(at_.point), shared);
+    const detail::Span<double> local = at_.singles[0].now.hessian(context(at_.point), shared);
     double total = 0;
     for (Index j = 0; j < local.cols(); ++j) {
       for (Index i = j; i < local.rows(); ++i) {
@@ -96,9 +98,10 @@ class Barrier {
   static detail::Span<const double> span_of(const Step& step) { return {step.data(), static_cast<Index>(step.size())}; }
 
   detail::BlockContext<double> context(const detail::SharedPoint<double>& point) {
-    return {problem_.blocks[0], at_.layout, point, at_.runs[0].scratch};
+    return {members_, problem_.blocks[0], at_.layout, point, at_.runs[0].scratch};
   }
 
+  detail::Bundle<double> members_{};
   detail::LimitList<double> limits_;
   detail::Problem<double> problem_;
   detail::DualIterate<double> at_;

@@ -98,6 +98,54 @@ TEST_CASE("The dual engine and the SDP core agree on a band") {
   }
 }
 
+/// Carriers of three shapes in turn, with masks and caps that differ from each to the next.
+Band mixed_band() {
+  Band band = band_of({2, 1, 0, 2, 1, 0, 2, 1, 0, 2, 1, 0, 2, 3});
+  for (std::size_t s = 0; s < band.carriers.size(); ++s) {
+    const auto place = static_cast<double>(s);
+    if (s % 3 != 1) band.carriers[s].power_budget = 0.06 + 0.005 * place;
+    if (s % 3 == 1)
+      band.carriers[s].limits.push_back({"", rayleigh_scene(1, 4, 5, 0, 30 + s).link.channel, 1e-3, 4e-3 * place});
+  }
+  return band;
+}
+
+TEST_CASE("Carriers that share packs keep their own users and limits") {
+  Band band = mixed_band();
+  for (const bool limits_antennas : {false, true}) {
+    if (limits_antennas) band.antenna_power_limit = 0.26;
+    for (const auto& target :
+         std::vector<crbeam::BandTarget<double>>{ranged, crbeam::Sector<double>{{ranged}, 0.3, 2}}) {
+      const Design design = band_optimum(band, target, probing(Method::dual_newton));
+      CHECK(design.crb == same_optimum(band_optimum(band, target, probing(Method::reduced_sdp)).crb));
+      CHECK(design.iterations < 25);
+    }
+    CHECK(crbeam::minimize_power(band, probing(Method::dual_newton)).power ==
+          same_optimum(crbeam::minimize_power(band, probing(Method::reduced_sdp)).power));
+  }
+}
+
+TEST_CASE("A band may have more shapes of carrier than wait for a pack") {
+  Band band = band_of(std::vector<Index>(80, 0));
+  for (std::size_t s = 0; s < 70; ++s)
+    band.carriers[s].limits.assign(s + 1, {"", Dense::Ones(1, 4), std::nullopt, 0.1});
+  const double crb = band_optimum(band, ranged, probing(Method::dual_newton)).crb;
+  for (std::size_t s = 0; s < 70; ++s) band.carriers[s].limits.resize(1);
+  CHECK(crb == same_optimum(band_optimum(band, ranged, probing(Method::dual_newton)).crb));
+}
+
+TEST_CASE("A Solver goes on from its last design when a carrier leaves its pack") {
+  Band band = band_of(std::vector<Index>(8, 1));
+  for (auto& carrier : band.carriers) carrier.limits = {{"", Dense::Ones(1, 4), std::nullopt, 3}};
+  crbeam::Solver<double> solver;
+  const int cold_steps = solver.solve(band, wide_radar(), ranged, probing()).iterations;
+  band.carriers[3].limits[0].channel = eye(4, 2);
+  const Design warm = solver.solve(band, wide_radar(), ranged, probing());
+  CHECK(warm.status == Status::optimal);
+  CHECK(warm.crb == same_optimum(band_optimum(band, ranged).crb));
+  CHECK(warm.iterations < cold_steps);
+}
+
 TEST_CASE("Range pulls the power to the band's edges, and a budget on each carrier spreads it") {
   Band band = band_of({1, 1, 1, 1, 1});
   Point target = ranged;

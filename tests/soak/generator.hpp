@@ -49,7 +49,9 @@ class TrialDrawer {
     }
     LinkDrawer links(dice_, extremes, transmit_array(), is_network ? 0 : sensors.angle(),
                      is_network || trial_.radar.reciprocal);
-    for (Index s = 0; s < trial_.carrier_count(); ++s) links.draw_users(trial_.carrier(s), draw_user_count());
+    for (Index s = 0; s < trial_.carrier_count(); ++s) {
+      links.draw_users(trial_.carrier(s), is_uniform_ && s > 0 ? trial_.carrier(0).channel.rows() : draw_user_count());
+    }
     // Fewer streams than transmitters cannot tell the reflections apart, so such networks are kept rare.
     const auto reflections = static_cast<Index>(trial_.network.transmitters.size() * trial_.scatterers.size());
     if (trial_.user_count() < reflections && dice_.chance(0.9)) trial_.options.allow_probing = true;
@@ -94,7 +96,9 @@ class TrialDrawer {
   void draw_carriers(double& centre) {
     centre = dice_.decades(9, 11);
     const Index most = family_ == Family::band && trial_.scalar != Scalar::wide && dice_.chance(0.1) ? 12 : 4;
-    trial_.band.carriers.resize(dice_.integer(dice_.chance(0.1) ? 1 : 2, most));
+    is_uniform_ = family_ != Family::robust && trial_.scalar != Scalar::wide && dice_.chance(0.4);
+    trial_.band.carriers.resize(is_uniform_ ? dice_.integer(4, std::max<Index>(most, family_ == Family::band ? 9 : 5))
+                                            : dice_.integer(dice_.chance(0.1) ? 1 : 2, most));
     const double width = dice_.decades(-3, -0.5);
     std::vector<double> frequencies(trial_.band.carriers.size());
     for (double& frequency : frequencies) frequency = centre * (1 + width * dice_.uniform(-0.5, 0.5));
@@ -128,6 +132,14 @@ class TrialDrawer {
         trial_.least_power * (1 + (dice_.chance(0.05) ? -dice_.decades(-3, -1) : dice_.decades(nearest, 4)));
   }
 
+  /// The same kinds, at other levels.
+  void copy_limits(crbeam::Downlink<double>& link, const crbeam::Downlink<double>& model) {
+    link.power_budget = model.power_budget * dice_.uniform(0.7, 1.4);
+    link.antenna_power_limit = model.antenna_power_limit;
+    link.limits = model.limits;
+    for (auto& limit : link.limits) limit.channel *= dice_.uniform(0.7, 1.4);
+  }
+
   void draw_constraints(LinkDrawer& links, double angle) {
     const double budget = trial_.budget();
     const double share = budget / static_cast<double>(trial_.carrier_count());
@@ -137,6 +149,10 @@ class TrialDrawer {
     const double has_limits = dice_.chance(0.45) ? 1 : 0;
     for (Index s = 0; s < trial_.carrier_count(); ++s) {
       crbeam::Downlink<double>& link = trial_.carrier(s);
+      if (is_uniform_ && s > 0) {
+        copy_limits(link, trial_.carrier(0));
+        continue;
+      }
       if (dice_.chance(has_limits * (trial_.is_band() ? 0.4 : 1))) links.draw_limits(link, share, !trial_.is_mute(s));
       if (dice_.chance(has_limits * 0.2)) links.draw_limits(link, share, !trial_.is_mute(s));
       if (trial_.is_band() && dice_.chance(0.2)) link.power_budget = share * dice_.uniform(0.5, 2);
@@ -227,6 +243,8 @@ class TrialDrawer {
 
   Dice& dice_;
   Family family_;
+  /// Whether all carriers have one shape, as those that share packs do.
+  bool is_uniform_ = false;
   Trial trial_;
 };
 

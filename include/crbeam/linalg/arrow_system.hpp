@@ -4,6 +4,7 @@
 #include <crbeam/core/types.hpp>
 #include <crbeam/linalg/buffer.hpp>
 #include <crbeam/linalg/cholesky.hpp>
+#include <crbeam/linalg/structured_product.hpp>
 
 #include <cmath>
 
@@ -18,7 +19,8 @@ class ScaledCholesky {
   /// scaled.
   bool factor(Span<T> matrix, Index count) {
     const Span<T> scales = scales_.resize(count);
-    for (Index j = 0; j < count; ++j) scales[j] = matrix(j, j) > 0 ? 1 / std::sqrt(matrix(j, j)) : 0;
+    for (Index j = 0; j < count; ++j)
+      scales[j] = 1 / square_root(where_above(matrix(j, j), 0, matrix(j, j), infinity<LaneOf<T>>));
     for (Index j = 0; j < count; ++j) {
       for (Index i = j; i < count; ++i) matrix(i, j) *= scales[i] * scales[j];
       for (Index i = count; i < matrix.rows(); ++i) matrix(i, j) *= scales[j];
@@ -40,7 +42,7 @@ class ScaledCholesky {
 
  private:
   /// A few roundings of the unit diagonal.
-  static constexpr T least_pivot = 4 * epsilon<T>;
+  static constexpr LaneOf<T> least_pivot = 4 * epsilon<LaneOf<T>>;
 
   [[nodiscard]] Submatrix<const T> square(View<T> factor) const {
     return {factor.data(), scales_.size(), scales_.size(), factor.rows()};
@@ -63,7 +65,7 @@ class ArrowBlock {
     for (Index j = 0; j < count; ++j) {
       for (Index i = j; i < count; ++i) shared(i, j) += local(own + i, own + j);
     }
-    if (own > 0 && count > 0) add_product<T>(shared, -1, coupling(), coupling(), Adjoint::right);
+    if (own > 0 && count > 0) add_product_below<T>(shared, -1, coupling(), coupling(), Adjoint::right);
     return true;
   }
 

@@ -110,7 +110,8 @@ void weighted_outer(Buffer<Complex<T>>& result, View<Complex<T>> vectors, const 
                     Buffer<Complex<T>>& scratch) {
   scratch.resize(vectors.rows(), vectors.cols());
   for (Index j = 0; j < vectors.cols(); ++j) set_multiple(column(scratch, j), weights[j], column(vectors, j));
-  multiply_adjoint(result, scratch, vectors);
+  SmallProduct<Complex<T>>::compute_hermitian(result.resize(vectors.rows(), vectors.rows()), scratch, vectors,
+                                              Adjoint::right);
 }
 
 }  // namespace crbeam::detail

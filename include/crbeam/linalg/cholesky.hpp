@@ -44,9 +44,13 @@ bool factor_columns(const Submatrix<Scalar> panel, RealOf<Scalar> least_pivot) {
 /// it is positive definite. If least_pivot is positive, smaller pivots turn infinite instead, which takes their rows
 /// out of the factor and out of every solve. Of a tall matrix, it gives the first columns of the factor.
 template <class Scalar>
-bool factor_in_place(Given<Submatrix<Scalar>> matrix, RealOf<Scalar> least_pivot = 0) {
+bool factor_in_place(Given<Submatrix<Scalar>> matrix, LaneOf<RealOf<Scalar>> least_pivot = 0) {
   assert(matrix.rows >= matrix.cols);
-  if (matrix.cols <= leaf_order || matrix.rows <= 3 * leaf_order) return factor_columns(matrix, least_pivot);
+  if constexpr (is_pack<Scalar>) {
+    if (matrix.cols <= 2 * leaf_order) return factor_packs(matrix, least_pivot);
+  } else {
+    if (matrix.cols <= leaf_order || matrix.rows <= 3 * leaf_order) return factor_columns(matrix, least_pivot);
+  }
   const Index half = first_half(matrix.cols);
   if (!factor_in_place<Scalar>(matrix.block(0, 0, matrix.rows, half), least_pivot)) return false;
   const Submatrix<Scalar> rest = matrix.block(half, half, matrix.rows - half, matrix.cols - half);
@@ -91,8 +95,8 @@ class Cholesky {
     set_zero(upper_, tall.cols(), tall.cols());
     for (Index i = 0; i < tall.cols(); ++i) {
       const T length = norm(column(tall, i));
-      if (!(length > 10 * epsilon<T> * norm(column(upper_, i)) && length < infinity<T>) || i >= tall.rows())
-        return false;
+      const T rounding = 10 * epsilon<LaneOf<T>> * norm(column(upper_, i));
+      if (!(exceeds(length, rounding) && exceeds<T>(infinity<LaneOf<T>>, length)) || i >= tall.rows()) return false;
       upper_(i, i) = length;
       scale(column(tall, i), 1 / length);
       for (Index j = i + 1; j < tall.cols(); ++j) {
@@ -109,7 +113,8 @@ class Cholesky {
 
   /// Computes L^-1, which whitens the matrix.
   const ComplexMatrix<T>& invert() {
-    invert_lower(inverse_, lower_);
+    set_size(inverse_, lower_.rows(), lower_.rows());
+    invert_lower<Complex<T>>(inverse_, lower_);
     return inverse_;
   }
 

@@ -14,7 +14,16 @@ template <class Scalar>
 inline constexpr bool is_complex = Eigen::NumTraits<Scalar>::IsComplex;
 
 template <class Scalar>
-Scalar conjugate(Scalar value) {
+EIGEN_ALWAYS_INLINE RealOf<Scalar> real_part(const Scalar& value) {
+  if constexpr (is_complex<Scalar>) {
+    return value.real();
+  } else {
+    return value;
+  }
+}
+
+template <class Scalar>
+EIGEN_ALWAYS_INLINE Scalar conjugate(Scalar value) {
   if constexpr (is_complex<Scalar>) return {value.real(), -value.imag()};
   return value;
 }
@@ -30,23 +39,23 @@ Scalar narrow(Complex<RealOf<Scalar>> value) {
 }
 
 template <class T>
-T product(T a, T b) {
+EIGEN_ALWAYS_INLINE T product(T a, T b) {
   return a * b;
 }
 
 template <class T>
-Complex<T> product(T a, Complex<T> b) {
+EIGEN_ALWAYS_INLINE Complex<T> product(T a, Complex<T> b) {
   return {a * b.real(), a * b.imag()};
 }
 
 template <class T>
-Complex<T> product(Complex<T> a, Complex<T> b) {
+EIGEN_ALWAYS_INLINE Complex<T> product(Complex<T> a, Complex<T> b) {
   return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 
 /// Re(a conj(b))
 template <class Scalar>
-RealOf<Scalar> real_product(Scalar a, Scalar b) {
+EIGEN_ALWAYS_INLINE RealOf<Scalar> real_product(Scalar a, Scalar b) {
   if constexpr (is_complex<Scalar>) {
     return a.real() * b.real() + a.imag() * b.imag();
   } else {
@@ -55,7 +64,7 @@ RealOf<Scalar> real_product(Scalar a, Scalar b) {
 }
 
 template <class T>
-T abs2(Complex<T> z) {
+EIGEN_ALWAYS_INLINE T abs2(Complex<T> z) {
   return real_product(z, z);
 }
 

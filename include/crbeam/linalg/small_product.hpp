@@ -3,6 +3,7 @@
 #pragma once
 
 #include <crbeam/core/types.hpp>
+#include <crbeam/linalg/pack_kernels.hpp>
 #include <crbeam/linalg/product_passes.hpp>
 #include <crbeam/linalg/span.hpp>
 
@@ -21,7 +22,7 @@ class SmallProduct {
 
   /// out = left * right
   static void compute(const Out& out, const In& left, const In& right, Adjoint adjoint);
-  /// The same for a product that is known to be Hermitian. If it is large, half of it is mirrored.
+  /// The same for a product that is known to be Hermitian. Where that pays, half of it is mirrored.
   static void compute_hermitian(const Out& out, const In& left, const In& right, Adjoint adjoint);
   /// out += factor * left * right
   static void add(const Out& out, T factor, const In& left, const In& right, Adjoint adjoint);
@@ -33,24 +34,40 @@ template <class Scalar>
 void SmallProduct<Scalar>::compute(const Out& out, const In& left, const In& right, Adjoint adjoint) {
   const bool is_gram = adjoint != Adjoint::neither && left.data == right.data && left.stride == right.stride;
   if (is_gram && out.rows == out.cols) return compute_hermitian(out, left, right, adjoint);
-  ProductPasses<Scalar>::run(ProductTiles<Scalar>::of(out, left, right, adjoint, 1, false));
+  if constexpr (is_pack<Scalar>) {
+    PackProduct<Scalar>::run(out, nullptr, left, right, adjoint, {});
+  } else {
+    ProductPasses<Scalar>::run(ProductTiles<Scalar>::of(out, left, right, adjoint, 1, false));
+  }
 }
 
 template <class Scalar>
 void SmallProduct<Scalar>::compute_hermitian(const Out& out, const In& left, const In& right, Adjoint adjoint) {
   assert(out.rows == out.cols);
-  ProductPasses<Scalar>::run_hermitian(ProductTiles<Scalar>::of(out, left, right, adjoint, 1, false));
+  if constexpr (is_pack<Scalar>) {
+    PackProduct<Scalar>::run(out, nullptr, left, right, adjoint, {Triangle::both, Triangle::both, Entries::hermitian});
+  } else {
+    ProductPasses<Scalar>::run_hermitian(ProductTiles<Scalar>::of(out, left, right, adjoint, 1, false));
+  }
 }
 
 template <class Scalar>
 void SmallProduct<Scalar>::add(const Out& out, T factor, const In& left, const In& right, Adjoint adjoint) {
-  ProductPasses<Scalar>::run(ProductTiles<Scalar>::of(out, left, right, adjoint, factor, true));
+  if constexpr (is_pack<Scalar>) {
+    PackProduct<Scalar>::run(out, &factor, left, right, adjoint, {});
+  } else {
+    ProductPasses<Scalar>::run(ProductTiles<Scalar>::of(out, left, right, adjoint, factor, true));
+  }
 }
 
 template <class Scalar>
 void SmallProduct<Scalar>::add_lower(const Out& out, T factor, const In& left, const In& right, Adjoint adjoint) {
   assert(out.rows >= out.cols);
-  ProductPasses<Scalar>::run_lower(ProductTiles<Scalar>::of(out, left, right, adjoint, factor, true));
+  if constexpr (is_pack<Scalar>) {
+    PackProduct<Scalar>::run(out, &factor, left, right, adjoint, {Triangle::both, Triangle::both, Entries::lower});
+  } else {
+    ProductPasses<Scalar>::run_lower(ProductTiles<Scalar>::of(out, left, right, adjoint, factor, true));
+  }
 }
 
 // The linker would otherwise take the product from the first source that uses it, which may not be optimised.

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <crbeam/core/types.hpp>
+#include <crbeam/linalg/pack.hpp>
 #include <crbeam/linalg/scalar.hpp>
 #include <crbeam/linalg/vector_kernels.hpp>
 
@@ -110,17 +111,27 @@ auto tail(Whole&& vector, Index count) {
 
 /// a^H b
 template <class A, class B>
-ScalarOf<A> dot(const A& a, const B& b) {
+CRBEAM_INLINE ScalarOf<A> dot(const A& a, const B& b) {
   assert(a.size() <= b.size());
-  return dot_product(a.data(), b.data(), a.size());
+  if constexpr (is_pack<ScalarOf<A>>) {
+    PackSum<ScalarOf<A>> total;
+    for (Index i = 0, size = a.size(); i < size; ++i) total.add_conjugate(a.data()[i], b.data()[i]);
+    return total.total();
+  } else {
+    return dot_product(a.data(), b.data(), a.size());
+  }
 }
 
 /// Re tr(a^H b)
 template <class A, class B, class T = RealOf<ScalarOf<A>>>
 T real_dot(const A& a, const B& b) {
   assert(a.size() <= b.size());
-  const Index reals = a.size() * (std::is_same_v<T, ScalarOf<A>> ? 1 : 2);
-  return dot_product(reinterpret_cast<const T*>(a.data()), reinterpret_cast<const T*>(b.data()), reals);
+  if constexpr (is_pack<T>) {
+    return real_part(dot(a, b));
+  } else {
+    const Index reals = a.size() * (std::is_same_v<T, ScalarOf<A>> ? 1 : 2);
+    return dot_product(reinterpret_cast<const T*>(a.data()), reinterpret_cast<const T*>(b.data()), reals);
+  }
 }
 
 template <class A>
@@ -130,7 +141,7 @@ auto squared_norm(const A& a) {
 
 template <class A>
 auto norm(const A& a) {
-  return std::sqrt(squared_norm(a));
+  return square_root(squared_norm(a));
 }
 
 template <bool Adds, class Out, class Factor, class X>
@@ -138,10 +149,15 @@ void write_multiple(Out& out, Factor factor, const X& x) {
   assert(x.size() <= out.size());
   using Scalar = ScalarOf<X>;
   const auto by = static_cast<std::conditional_t<is_complex<Factor>, Scalar, RealOf<Scalar>>>(factor);
-  if constexpr (std::is_same_v<ScalarOf<Out>, Scalar>) {
+  if constexpr (std::is_same_v<ScalarOf<Out>, Scalar> && !is_pack<Scalar>) {
     write_multiple<Adds>(out.data(), by, x.data(), x.size());
   } else {
-    for (Index i = 0; i < x.size(); ++i) out.data()[i] = (Adds ? out.data()[i] : 0) + product(by, x.data()[i]);
+    auto* const to = out.data();
+    const Scalar* const from = x.data();
+    for (Index i = 0, size = x.size(); i < size; ++i) {
+      if constexpr (Adds) to[i] += product(by, from[i]);
+      if constexpr (!Adds) to[i] = product(by, from[i]);
+    }
   }
 }
 
@@ -168,7 +184,7 @@ void scale_each(Out&& out, const Factors& factors) {
   assert(factors.size() <= out.size());
   auto* to = out.data();
   const auto* by = factors.data();
-  if constexpr (is_complex<ScalarOf<Out>>) {
+  if constexpr (is_complex<ScalarOf<Out>> || is_pack<ScalarOf<Out>>) {
     for (Index i = 0, size = factors.size(); i < size; ++i) to[i] = product(by[i], to[i]);
   } else {
     multiply_each(to, by, factors.size());

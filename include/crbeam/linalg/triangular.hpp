@@ -59,12 +59,21 @@ void substitute(const Submatrix<const Scalar> factor, const Submatrix<Scalar> ri
 
 }  // namespace CRBEAM_ISA
 
+template <bool IsAdjoint, class Scalar>
+void solve_leaf(const Submatrix<const Scalar>& factor, const Submatrix<Scalar>& right_sides) {
+  if constexpr (is_pack<Scalar>) {
+    substitute_packs<IsAdjoint>(factor, right_sides);
+  } else {
+    substitute<IsAdjoint>(factor, right_sides);
+  }
+}
+
 /// right_sides = L^-1 right_sides
 template <class Scalar>
 void solve_lower(Given<Submatrix<const Scalar>> factor, Given<Submatrix<Scalar>> right_sides) {
   const Index order = factor.rows;
   assert(factor.cols == order && right_sides.rows == order);
-  if (order <= leaf_order) return substitute<false>(factor, right_sides);
+  if (order <= leaf_order) return solve_leaf<false>(factor, right_sides);
   const Index half = first_half(order);
   const Submatrix<Scalar> top = right_sides.block(0, 0, half, right_sides.cols);
   const Submatrix<Scalar> bottom = right_sides.block(half, 0, order - half, right_sides.cols);
@@ -78,7 +87,7 @@ template <class Scalar>
 void solve_lower_adjoint(Given<Submatrix<const Scalar>> factor, Given<Submatrix<Scalar>> right_sides) {
   const Index order = factor.rows;
   assert(factor.cols == order && right_sides.rows == order);
-  if (order <= leaf_order) return substitute<true>(factor, right_sides);
+  if (order <= leaf_order) return solve_leaf<true>(factor, right_sides);
   const Index half = first_half(order);
   const Submatrix<Scalar> top = right_sides.block(0, 0, half, right_sides.cols);
   const Submatrix<Scalar> bottom = right_sides.block(half, 0, order - half, right_sides.cols);
@@ -113,12 +122,11 @@ void finish_inverse_columns(const Span<Scalar> inverse, const Span<const Scalar>
 
 }  // namespace CRBEAM_ISA
 
-/// inverse = L^-1, with zeros above the diagonal. It solves X L = I, so that the whitened X L is as exact as can be.
 template <class Scalar>
-void invert_lower(Matrix<Scalar>& inverse, View<Scalar> factor) {
+void invert_by_panels(Span<Scalar> inverse, View<Scalar> factor) {
   const Index order = factor.rows();
-  assert(factor.cols() == order);
-  set_identity(inverse, order, order);
+  fill(inverse, 0);
+  for (Index i = 0; i < order; ++i) inverse(i, i) = 1;
   // Products bring a panel up to date, in bands of rows that skip most of the zeros.
   const Index panel = order <= 128 ? 2 * leaf_order : 4 * leaf_order;
   constexpr Index band = 48;
@@ -133,6 +141,17 @@ void invert_lower(Matrix<Scalar>& inverse, View<Scalar> factor) {
                           l.block(end, first, terms, end - first), Adjoint::neither);
     }
     finish_inverse_columns<Scalar>(inverse, factor, first, end);
+  }
+}
+
+/// inverse = L^-1, with zeros above the diagonal. It solves X L = I, so that the whitened X L is as exact as can be.
+template <class Scalar>
+void invert_lower(Given<Span<Scalar>> inverse, View<Scalar> factor) {
+  assert(factor.cols() == factor.rows() && inverse.rows() == factor.rows() && inverse.cols() == factor.rows());
+  if constexpr (is_pack<Scalar>) {
+    invert_packs(inverse, factor);
+  } else {
+    invert_by_panels<Scalar>(inverse, factor);
   }
 }
 

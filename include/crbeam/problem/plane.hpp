@@ -13,17 +13,17 @@ namespace crbeam::detail {
 /// N_c^H for each column c of a combiner Y, side by side, where N_c = sum_i Y(i, c) G_i. Then tr(Y^T J Y) is the sum
 /// of |N_c W|^2. `tx` stands in for the model's own, in any coordinates.
 template <class T>
-void combine_derivatives(Span<Complex<T>> out, const Derivatives<T>& model, View<Complex<T>> tx, View<T> combiner,
-                         Buffer<Complex<T>>& scratch) {
+void combine_derivatives(Span<Complex<T>> out, const Derivatives<T>& model, View<Complex<T>> tx,
+                         View<LaneOf<T>> combiner, Buffer<Complex<T>>& scratch) {
   // N_c^H = tx * M_c, and the small M_c come straight from the terms.
   const Index width = model.rx.rows();
   assert(tx.cols() == model.tx.cols() && out.rows() == tx.rows() && out.cols() == width * combiner.cols());
   set_zero(scratch, tx.cols(), width * combiner.cols());
   for (const auto& term : model.terms) {
     for (Index i = 0; i < width; ++i) {
-      const Complex<T> entry = std::conj(product(term.factor, model.rx(i, term.rx)));
+      const Complex<T> entry = conjugate(product(term.factor, model.rx(i, term.rx)));
       for (Index c = 0; c < combiner.cols(); ++c)
-        scratch(term.tx, c * width + i) += product(combiner(term.parameter, c), entry);
+        scratch(term.tx, c * width + i) += product(T(combiner(term.parameter, c)), entry);
     }
   }
   SmallProduct<Complex<T>>::compute(out, tx, scratch, Adjoint::neither);

@@ -64,21 +64,33 @@ struct Term {
 /// A block of one cell lives in the span of all the vectors that matter, so that nothing depends on Nt. One of several
 /// cells has a row an antenna.
 template <class T>
-struct Block {
+struct BlockData {
   /// n x (users + the limits' probes)
   ComplexMatrix<T> probes;
   Vector<T> min_sinr, noise;
-  /// Per user: how far g may be from the truth. Empty if every channel is known.
-  Vector<T> radius;
   /// The first row of each cell, and then n.
   std::vector<Index> cell_starts;
   std::vector<Term<T>> terms;
   /// Per case: this block adds Re tr(G_i^H G_j R) to J(i, j). The columns of tx and rx have norm one.
   std::vector<Derivatives<T>> cases;
-  /// How many beams there may be.
-  Index max_streams = 0;
   /// The limits that belong to this block alone.
   Index first_own_limit = 0, own_limits = 0;
+
+  [[nodiscard]] Index dimension() const { return probes.rows(); }
+  [[nodiscard]] Index user_count() const { return min_sinr.size(); }
+  [[nodiscard]] Index probe_count() const { return probes.cols(); }
+  [[nodiscard]] Index cell_count() const { return static_cast<Index>(cell_starts.size()) - 1; }
+  [[nodiscard]] Index atom_count() const { return probe_count() + cell_count(); }
+  [[nodiscard]] Span<const Complex<T>> users() const { return columns(probes, 0, user_count()); }
+};
+
+/// The same with what the dual engine, which copies the numbers above into packs, has no need of.
+template <class T>
+struct Block : BlockData<T> {
+  /// Per user: how far g may be from the truth. Empty if every channel is known.
+  Vector<T> radius;
+  /// How many beams there may be.
+  Index max_streams = 0;
 
   // The way back to the scenario.
 
@@ -94,20 +106,13 @@ struct Block {
   /// The norm that each of those rows had.
   Vector<T> user_norms;
 
-  [[nodiscard]] Index dimension() const { return probes.rows(); }
-  [[nodiscard]] Index user_count() const { return min_sinr.size(); }
-  [[nodiscard]] Index probe_count() const { return probes.cols(); }
-  [[nodiscard]] Index cell_count() const { return static_cast<Index>(cell_starts.size()) - 1; }
-  [[nodiscard]] Index atom_count() const { return probe_count() + cell_count(); }
-  [[nodiscard]] Span<const Complex<T>> users() const { return columns(probes, 0, user_count()); }
-
   /// False if the user's channel is zero, or its error can make it so.
   [[nodiscard]] bool is_reachable(Index user) const {
-    return std::isfinite(noise(user)) && (radius.size() == 0 || radius(user) < 1);
+    return std::isfinite(this->noise(user)) && (radius.size() == 0 || radius(user) < 1);
   }
 
   /// c_k = 1 + 1 / Gamma_k
-  [[nodiscard]] T signal_weight(Index user) const { return 1 + 1 / min_sinr(user); }
+  [[nodiscard]] T signal_weight(Index user) const { return 1 + 1 / this->min_sinr(user); }
 };
 
 /// Minimise the objective over all blocks' beams. Nothing in it depends on the caller's units.

@@ -10,12 +10,12 @@ namespace crbeam::detail {
 
 /// The users and the block's own limits, which no other block sees. The shared limits follow them.
 template <class T>
-Index own_count(const Block<T>& block) {
+Index own_count(const BlockData<T>& block) {
   return block.user_count() + block.own_limits;
 }
 
 template <class T>
-Index place_of_limit(const Block<T>& block, Index limit) {
+Index place_of_limit(const BlockData<T>& block, Index limit) {
   const bool is_own = block.own_limits > 0 && limit >= block.first_own_limit;
   return is_own ? block.user_count() + limit - block.first_own_limit : own_count(block) + limit;
 }
@@ -23,7 +23,7 @@ Index place_of_limit(const Block<T>& block, Index limit) {
 /// Adds Re tr(E_g P E_h Q) to the entry of each pair of cells in a matrix over the atoms, where E_g picks a cell's
 /// rows.
 template <class T>
-void add_cell_products(Span<T> atoms, const Block<T>& block, View<Complex<T>> P, View<Complex<T>> Q) {
+void add_cell_products(Span<T> atoms, const BlockData<T>& block, View<Complex<T>> P, View<Complex<T>> Q) {
   const Index first = block.probe_count();
   for (Index h = 0; h < block.cell_count(); ++h) {
     for (Index j = block.cell_starts[h]; j < block.cell_starts[h + 1]; ++j) {
@@ -41,7 +41,7 @@ template <class T>
 class UnknownMap {
  public:
   /// With the rows of the users and the limits. A limit that is left out has a row of zeros.
-  void reset(const Block<T>& block, bool leaves_total_out) {
+  void reset(const BlockData<T>& block, bool leaves_total_out) {
     entries_.clear();
     for (Index k = 0; k < block.user_count(); ++k) add(k, k, 1);
     for (const Term<T>& term : block.terms) {

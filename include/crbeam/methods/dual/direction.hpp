@@ -40,11 +40,11 @@ class DualDirection {
     head_.reset(count);
     const Span<T> system = head_.matrix();
     for (std::size_t i = 1; i < at.runs.size(); ++i) set_zero(at.runs[i].matrix, count, count);
-    const bool is_finite = at.for_each_block(
-        problem, at.point, [&](BlockNewton<T>& state, const BlockContext<T>& context, BlockRun<T>& run) {
+    const bool is_finite =
+        at.for_each_block(problem, at.point, [&](auto& state, const auto& context, BlockRun<T>& run) {
           const Span<T> sum = &run == at.runs.data() ? system : Span<T>(run.matrix);
           if (!state.eliminate(context, stiffness_.data(), limit_normal_.data(), sum)) return false;
-          state.aim_predictor(run.scratch);
+          state.aim_predictor();
           state.push_right_side(context, pulls_.data(), run.vector);
           return true;
         });
@@ -72,7 +72,7 @@ class DualDirection {
           (barrier - trust * case_slacks[t] * shared[at.layout.first_weight() + t]) / at.point.case_weights[t];
     }
     begin_right_side(problem, at);
-    at.for_each_block(problem, at.point, [&](BlockNewton<T>& state, const BlockContext<T>& context, BlockRun<T>& run) {
+    at.for_each_block(problem, at.point, [&](auto& state, const auto& context, BlockRun<T>& run) {
       state.aim_corrector(context, barrier, trust, shared);
       state.push_right_side(context, pulls_.data(), run.vector);
       return true;
@@ -139,12 +139,13 @@ class DualDirection {
     layout.is_normalised() ? solve_normalised() : head_.solve_in_place(shared);
     if (!all_finite(shared)) return false;
 
-    copy_into(prices.resize(problem.limit_count()), head(shared, layout.shared_limits));
+    set_zero(prices, problem.limit_count());
+    copy_into(prices, head(shared, layout.shared_limits));
     for (BlockRun<T>& run : at.runs) {
       run.length = {};
       run.gap_model = {};
     }
-    at.for_each_block(problem, at.point, [&](BlockNewton<T>& state, const BlockContext<T>& context, BlockRun<T>& run) {
+    at.for_each_block(problem, at.point, [&](auto& state, const auto& context, BlockRun<T>& run) {
       state.pull_step(context, shared, prices.data(), run.length, run.gap_model);
       if (is_predictor) run.length.keep_shorter(state.design_length());
       return true;

@@ -55,9 +55,15 @@ class DualEngine {
   static constexpr T creeping_length = T(0.2);
   /// From this length of the predictor on, its second-order terms count in full.
   static constexpr T trusted_length = T(0.8);
+  /// The same after a step that the bends cut short, which shows that they count for more.
+  static constexpr T trusted_length_after_cut = T(0.55);
+  /// After such a step the next is seldom much longer, and each trial that fails costs a tenth of a step. So the first
+  /// goes at most this many times as far, or half the way.
+  static constexpr T growth_after_cut = T(1.7);
 
   bool begin(bool is_inside) {
     last_length_ = 1;
+    was_cut_ = false;
     first_gap_ = at_.gap;
     return is_inside;
   }
@@ -76,18 +82,23 @@ class DualEngine {
   }
 
   /// The second-order terms are those of a whole step, which say little where the predictor goes only a short way.
-  [[nodiscard]] T choose_trust() const { return std::min(T(1), direction_.length.value() / trusted_length); }
+  [[nodiscard]] T choose_trust() const {
+    return std::min(T(1), direction_.length.value() / (was_cut_ ? trusted_length_after_cut : trusted_length));
+  }
 
   /// B and the margins bend, so the step is tried, and cut until they hold.
   bool advance(const Problem<T>& problem) {
-    for (StepLength<T> length = direction_.length; !length.is_spent(); length.cut()) {
+    StepLength<T> length = direction_.length;
+    while (was_cut_ && length.value() > std::max(growth_after_cut * last_length_, T(0.5))) length.shorten();
+    for (; !length.is_spent(); length.cut()) {
       const T step = length.value();
       direction_.write_point(next_, at_, step);
-      const auto holds = [step](BlockNewton<T>& state, const BlockContext<T>& context, BlockRun<T>&) {
+      const auto holds = [step](auto& state, const auto& context, BlockRun<T>&) {
         return state.try_step(context, step);
       };
       if (!at_.for_each_block(problem, next_, holds)) continue;
       last_length_ = step;
+      was_cut_ = step < direction_.length.value();
       at_.point = next_;
       add_multiple(at_.slacks, step, direction_.slacks);
       add_multiple(at_.case_slacks, step, direction_.case_slacks);
@@ -102,6 +113,7 @@ class DualEngine {
   DualDirection<T> direction_;
   SharedPoint<T> next_;
   T last_length_ = 1, first_gap_ = 0;
+  bool was_cut_ = false;
 };
 
 }  // namespace crbeam::detail

@@ -45,7 +45,7 @@ class DualNewton {
     at.write_dual(dual_);
     if (at.surplus > 0 && incumbent.offer_refutation(problem, dual_) > 1) return;
     incumbent.offer(problem, dual_);
-    at.write_beams(beams_);
+    at.write_beams(beams_, problem);
     incumbent.offer_trimmed(problem, beams_, Fit::tight);
     // A constraint that binds at no price is better left with its slack.
     if (!incumbent.solves_relaxation()) incumbent.offer_trimmed(problem, beams_, Fit::loose);

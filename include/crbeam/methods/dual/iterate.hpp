@@ -4,6 +4,7 @@
 #include <crbeam/core/parallel.hpp>
 #include <crbeam/linalg/buffer.hpp>
 #include <crbeam/methods/dual/block_newton.hpp>
+#include <crbeam/methods/dual/bundling.hpp>
 #include <crbeam/methods/dual/layout.hpp>
 #include <crbeam/problem/plane.hpp>
 #include <crbeam/problem/problem.hpp>
@@ -14,11 +15,12 @@
 
 namespace crbeam::detail {
 
-/// A run of blocks that one thread takes, with its workspace and its parts of the sums over all blocks. The runs
+/// A run of bundles that one thread takes, with its workspace and its parts of the sums over all blocks. The runs
 /// depend on the problem alone, so the result does not depend on the threads.
 template <class T>
 struct BlockRun {
   DualScratch<T> scratch;
+  DualScratch<Pack<T>> pack_scratch;
   Buffer<T> matrix, vector;
   StepLength<T> length;
   GapModel<T> gap_model;
@@ -33,24 +35,28 @@ class DualIterate {
   SharedPoint<T> point;
   /// The room that each limit has left, and how far each case lies below the worst.
   Buffer<T> slacks, case_slacks;
-  std::vector<BlockNewton<T>> blocks;
+  std::vector<BlockNewton<T>> singles;
+  std::vector<BlockNewton<Pack<T>>> packs;
   std::vector<BlockRun<T>> runs;
   int threads = 1;
   /// Per limit: its bound, and whether the factor that is sought multiplies it.
   Buffer<T> bounds;
   std::vector<char> is_scaled;
 
+  /// The sum of the orders of the blocks' B, and the number of all complementary products.
+  T directions = 0, degree = 0;
+
   // From `measure`.
 
   /// The dual value (3), and its part sum lambda n - sum nu b. If that is positive, the problem is infeasible.
   T value = 0, surplus = 0;
-  /// The sum of the complementary products, and the number of its terms.
-  T gap = 0, degree = 0;
+  /// The sum of the complementary products.
+  T gap = 0;
   /// The design's misses of its constraints, each times its multiplier.
   T residual = 0;
 
-  /// `supply` multiplies the supply limits.
-  void shape(const Problem<T>& problem, Goal goal, T supply) {
+  /// `supply` multiplies the supply limits. `uplinks` has an entry for each user of each block, and grades the frames.
+  void shape(const Problem<T>& problem, Goal goal, T supply, const T* uplinks) {
     layout = DualLayout(problem, goal);
     bounds.resize(problem.limit_count());
     is_scaled.resize(problem.limit_count());
@@ -60,33 +66,47 @@ class DualIterate {
       is_scaled[j] = j >= layout.first_limit() &&
                      (goal == Goal::conflict ? limit.bound > 0 : goal == Goal::supply && limit.is_supply);
     }
-    blocks.resize(problem.blocks.size());
+    bundling_.plan(problem, layout, uplinks);
+    singles.resize(bundling_.singles.size());
+    packs.resize(bundling_.packs.size());
     // Enough blocks a run to repay a thread's start, and few enough runs that their copies of the system stay small.
     constexpr Index least_blocks = 16, most_runs = 16, most_entries = 1'000'000;
     const Index order = layout.shared_count() + problem.blocks[0].atom_count();
     runs.resize(std::max<Index>(
         std::min({problem.block_count() / least_blocks, most_runs, most_entries / (order * order)}), 1));
+    is_backward_ = false;
+    directions = 0;
+    for_each_in_turn(problem, [&](auto& state, const auto& at) {
+      state.now.frame.attach(at, bundling_.spans);
+      directions += static_cast<T>(at.members.size() * state.now.frame.order());
+    });
+    degree = directions + static_cast<T>(problem.limit_count() - layout.first_limit() + layout.weight_count());
+    for (const Block<T>& block : problem.blocks) degree += static_cast<T>(block.user_count());
   }
 
-  /// Calls visit(block's state, its context at `at`, its run) for every block, until one returns false. Returns
+  /// Calls visit(bundle's state, its context at `at`, its run) for every bundle, until one returns false. Returns
   /// whether none did.
   template <class Visit>
   bool for_each_block(const Problem<T>& problem, const SharedPoint<T>& at, const Visit& visit) {
     const auto count = static_cast<Index>(runs.size());
-    const auto visit_run = [&](Index index) {
-      BlockRun<T>& run = runs[index];
-      run.succeeds = true;
-      const Index end = (index + 1) * problem.block_count() / count;
-      for (Index s = index * problem.block_count() / count; s < end && run.succeeds; ++s) {
-        run.succeeds = visit(blocks[s], BlockContext<T>{problem.blocks[s], layout, at, run.scratch}, run);
-      }
+    const auto visit_run = [&](Index turn) {
+      const auto index = static_cast<Index>(in_order(turn, 0, count));
+      runs[index].succeeds = visit_share(problem, at, index, count, visit);
     };
+    is_backward_ = !is_backward_;
     if (threads != 1 && count > 1) run_in_parallel(count, threads, std::cref(visit_run));
-    for (Index index = 0; index < count; ++index) {
-      if (threads == 1 || count == 1) visit_run(index);
-      if (!runs[index].succeeds) return false;
+    for (Index turn = 0; turn < count; ++turn) {
+      if (threads == 1 || count == 1) visit_run(turn);
+      if (!runs[in_order(turn, 0, count)].succeeds) return false;
     }
     return true;
+  }
+
+  /// Calls visit(bundle's state, its context) for every bundle, on the caller's thread.
+  template <class Visit>
+  void for_each_in_turn(const Problem<T>& problem, const Visit& visit) {
+    visit_share(problem, point, 0, 1,
+                [&](auto& state, const auto& at, BlockRun<T>&) { return visit(state, at), true; });
   }
 
   /// 2 tr(E^T Y) - tr(Y^T J_0 Y)
@@ -102,23 +122,21 @@ class DualIterate {
       set_zero(run.vector, layout.shared_limits);
       run.gap = run.residual = run.demand = 0;
     }
-    for_each_block(problem, point, [&](BlockNewton<T>& block, const BlockContext<T>& at, BlockRun<T>& run) {
+    for_each_block(problem, point, [&](auto& block, const auto& at, BlockRun<T>& run) {
       if (step > 0) block.accept_step(at, step);
-      BlockPoint<T>& state = block.now;
-      const Span<const T> gradient = state.gradient(at);
+      auto& state = block.now;
+      const auto gradient = state.gradient(at, true);
       const Index users = at.block.user_count();
-      for (Index k = 0; k < users; ++k) run.residual += std::abs(state.multipliers[k] * gradient[k]);
-      for (Index j = 0; j < at.block.own_limits; ++j) loads_[at.block.first_own_limit + j] = gradient[users + j];
-      add_multiple(run.vector, T(1), Span(gradient.data() + own_count(at.block), layout.shared_limits));
-      run.gap += state.gap();
-      run.demand += dot(at.block.noise, state.multipliers);
+      for (Index k = 0; k < users; ++k) run.residual += lane_sum(magnitude(state.multipliers[k] * gradient[k]));
+      for (Index j = 0; j < at.block.own_limits; ++j)
+        at.add_to_limit(loads_.data(), at.block.first_own_limit + j, gradient[users + j]);
+      for (Index j = 0; j < layout.shared_limits; ++j) run.vector[j] += lane_sum(gradient[own_count(at.block) + j]);
+      run.gap += lane_sum(state.gap());
+      run.demand += lane_sum(dot(at.block.noise, state.multipliers));
       return true;
     });
 
     gap = dot(slacks, point.prices) + dot(case_slacks, point.case_weights);
-    degree = static_cast<T>(problem.limit_count() - layout.first_limit() + layout.weight_count());
-    for (const BlockNewton<T>& block : blocks)
-      degree += static_cast<T>(block.now.frame.order() + block.now.signals.size());
     residual = surplus = 0;
     for (const BlockRun<T>& run : runs) {
       gap += run.gap;
@@ -135,17 +153,37 @@ class DualIterate {
     }
   }
 
-  void write_beams(ReducedBeams<T>& beams) {
-    beams.resize(blocks.size());
-    for (std::size_t s = 0; s < blocks.size(); ++s) {
-      blocks[s].now.write_beams(beams[s].columns, runs[0].scratch);
-      beams[s].outside_power = 0;
+  void write_beams(ReducedBeams<T>& beams, const Problem<T>& problem) {
+    beams.resize(problem.blocks.size());
+    for_each_block(problem, point, [&](auto& state, const auto& at, BlockRun<T>&) {
+      auto& all = at.scratch.second;
+      state.now.write_beams(all, at.scratch);
+      for (int i = 0; i < at.lanes; ++i) {
+        BlockBeams<T>& own = beams[at.members[i].block];
+        write_lane(own.columns.resize(all.rows(), all.cols()).data(), all, i);
+        own.outside_power = 0;
+      }
+      return true;
+    });
+  }
+
+  /// Calls visit(member, its bundle's point, its lane) for the blocks that it was last shaped for.
+  template <class Visit>
+  void for_each_lane(const Visit& visit) const {
+    for (std::size_t b = 0; b < singles.size(); ++b) visit(bundling_.singles[b][0], singles[b].now, 0);
+    for (std::size_t b = 0; b < packs.size(); ++b) {
+      for (int i = 0; i < pack_size; ++i) visit(bundling_.packs[b][i], packs[b].now, i);
     }
   }
 
+  [[nodiscard]] Index block_count() const { return static_cast<Index>(singles.size() + pack_size * packs.size()); }
+
   void write_dual(ReducedDual<T>& dual) const {
-    dual.blocks.resize(blocks.size());
-    for (std::size_t s = 0; s < blocks.size(); ++s) assign(dual.blocks[s].sinr, blocks[s].now.multipliers);
+    dual.blocks.resize(block_count());
+    for_each_lane([&](const BundleMember& member, const auto& state, int i) {
+      set_size(dual.blocks[member.block].sinr, state.multipliers.size());
+      write_lane(dual.blocks[member.block].sinr.data(), state.multipliers, i);
+    });
     assign(dual.prices, point.prices);
     if (layout.cases == 0) return;
     assign(dual.case_weights, point.case_weights);
@@ -154,6 +192,35 @@ class DualIterate {
   }
 
  private:
+  [[nodiscard]] std::size_t in_order(std::size_t turn, std::size_t first, std::size_t end) const {
+    return is_backward_ ? first + end - 1 - turn : turn;
+  }
+
+  /// Of `count` equal shares of the bundles, the one at `index`, in the run there.
+  template <class Visit>
+  bool visit_share(const Problem<T>& problem, const SharedPoint<T>& at, std::size_t index, std::size_t count,
+                   const Visit& visit) {
+    BlockRun<T>& run = runs[index];
+    for (std::size_t b = index * singles.size() / count; b < (index + 1) * singles.size() / count; ++b) {
+      const Bundle<T>& members = bundling_.singles[b];
+      if (!visit(singles[b], BlockContext<T>{members, problem.blocks[members[0].block], layout, at, run.scratch}, run))
+        return false;
+    }
+    if constexpr (has_packs<T>) {
+      const std::size_t first = index * packs.size() / count, end = (index + 1) * packs.size() / count;
+      for (std::size_t turn = first; turn < end; ++turn) {
+        const std::size_t b = in_order(turn, first, end);
+        if (!visit(packs[b],
+                   BlockContext<Pack<T>>{bundling_.packs[b], bundling_.packed[b], layout, at, run.pack_scratch}, run))
+          return false;
+      }
+    }
+    return true;
+  }
+
+  Bundling<T> bundling_;
+  /// Each pass starts at the end where the last one stopped, whose packs are still in the cache.
+  bool is_backward_ = false;
   Buffer<T> loads_;
 };
 

@@ -117,7 +117,7 @@ class LeastSupply {
       incumbent_.note_sufficient_factor(enough, accuracy);
       return proven_ > (1 - accuracy) * enough;
     }
-    at.write_beams(beams_);
+    at.write_beams(beams_, problem_);
     incumbent_.take_faint_columns();
     const bool is_objective = problem_.objective == Objective::power;
     incumbent_.offer_trimmed(problem_, beams_, is_objective ? Fit::tight : Fit::loose);

@@ -34,26 +34,19 @@ class DualStart {
     const bool is_supply = goal != Goal::objective;
     const T spare = is_supply ? excess * plain_need(problem, least_power, weights_)
                               : std::max(1 - least_power.power(), least_spare);
-    at.shape(problem, goal, goal == Goal::conflict ? spare : 1);
+    read_least_power(problem, least_power);
+    at.shape(problem, goal, goal == Goal::conflict ? spare : 1, multipliers_.data());
     // Near the least power the optimal price grows as one over the root of what is spare.
     const T room = is_supply ? 1 : std::sqrt(spare);
-    least_power.write_beams(beams_, problem);
-    T directions = 0;
-    for (Index s = 0; s < problem.block_count(); ++s) {
-      const Block<T>& block = problem.blocks[s];
-      BlockPoint<T>& state = at.blocks[s].now;
-      state.frame.attach(block, at.layout, least_power.block(s).multipliers(), at.runs[0].scratch);
-      set_multiple(state.multipliers.resize(block.user_count()), 1 - user_margin * room,
-                   least_power.block(s).multipliers());
-      directions += static_cast<T>(state.frame.order());
-    }
-    T barrier = probing_share * spare / directions;
-    const T side_price = is_supply ? barrier : probing_share / directions;
+    scale(multipliers_, 1 - user_margin * room);
+    load_users(problem, at);
+    T barrier = probing_share * spare / at.directions;
+    const T side_price = is_supply ? barrier : probing_share / at.directions;
     set_prices(problem, at, side_price);
     if (!settle_users(problem, at, barrier)) return false;
     if (problem.has_side_limits()) {
       answer_caps(problem, at, side_price, room);
-      if (is_supply) barrier *= fix_scale(at);
+      if (is_supply) barrier *= fix_scale(problem, at);
       if (!settle_users(problem, at, barrier)) return false;
     }
     if (!is_supply && !add_objective(problem, at, room, excess, barrier)) return false;
@@ -66,12 +59,14 @@ class DualStart {
   /// basis.
   bool warm(const Problem<T>& problem, DualIterate<T>& at) {
     if (!has_same_shape(problem, at)) return false;
-    at.shape(problem, Goal::objective, 1);
-    for (Index s = 0; s < problem.block_count(); ++s) {
-      const BlockPoint<T>& state = at.blocks[s].now;
-      set_multiple(weights_.resize(state.multipliers.size()), 1 / at.value, state.multipliers);
-      at.blocks[s].now.frame.attach(problem.blocks[s], at.layout, weights_, at.runs[0].scratch);
-    }
+    // The new problem's blocks may be bundled differently.
+    at.for_each_lane([&](const BundleMember& member, const auto& state, int i) {
+      write_lane(multipliers_.data() + member.first_user, state.multipliers, i);
+      write_lane(signals_.data() + member.first_user, state.signals, i);
+    });
+    set_multiple(weights_.resize(multipliers_.size()), 1 / at.value, multipliers_);
+    at.shape(problem, Goal::objective, 1, weights_.data());
+    load_users(problem, at);
     old_ = at.point;
     for (T push = least_push; push < 1; push *= push_growth) {
       // A point that is inside with half the push has room with all of it.
@@ -101,6 +96,33 @@ class DualStart {
   /// Relative to the dual value: the gaps that a warm start tries.
   static constexpr T least_push = T(2e-3), push_growth = 4;
 
+  /// The multipliers and the signal powers of the least power.
+  void read_least_power(const Problem<T>& problem, LeastPower<T>& least_power) {
+    least_power.write_beams(beams_, problem);
+    Index users = 0;
+    for (const Block<T>& block : problem.blocks) users += block.user_count();
+    multipliers_.resize(users);
+    signals_.resize(users);
+    for (Index s = 0, next = 0; s < problem.block_count(); ++s) {
+      for (Index k = 0; k < problem.blocks[s].user_count(); ++k, ++next) {
+        multipliers_[next] = least_power.block(s).multipliers()(k);
+        signals_[next] = abs2(dot(column(problem.blocks[s].probes, k), column(beams_[s].columns, k)));
+      }
+    }
+  }
+
+  void load_users(const Problem<T>& problem, DualIterate<T>& at) const {
+    at.for_each_in_turn(problem, [&](auto& state, const auto& context) {
+      context.read_users(state.now.multipliers, multipliers_.data());
+      context.read_users(state.now.signals, signals_.data());
+    });
+  }
+
+  static void scale_multipliers(const Problem<T>& problem, DualIterate<T>& at, T factor) {
+    scale(at.point.prices, factor);
+    at.for_each_in_turn(problem, [factor](auto& state, const auto&) { scale(state.now.multipliers, factor); });
+  }
+
   /// The limits that make up the total get a price of one a unit of power, and the other caps a slack of about one.
   static void set_prices(const Problem<T>& problem, DualIterate<T>& at, T side_price) {
     Buffer<T>& prices = at.point.prices;
@@ -124,17 +146,17 @@ class DualStart {
     T floors = 0;
     for (const Limit<T>& limit : problem.limits)
       floors += limit.bound < 0 && (limit.block == every_block || limit.block == 0) ? 1 : 0;
-    for (Index s = 0; s < problem.block_count(); ++s) {
-      const Block<T>& block = problem.blocks[s];
-      BlockPoint<T>& state = at.blocks[s].now;
-      for (const Term<T>& term : block.terms) {
-        if (term.weight < 0) weights_[term.limit] -= term.weight * strain(state, term.atom);
+    at.for_each_in_turn(problem, [&](auto& newton, const auto& context) {
+      auto& state = newton.now;
+      for (const auto& term : context.block.terms) {
+        if (term.atom < context.block.probe_count() && !exceeds(term.weight, 0))
+          context.add_to_limit(weights_.data(), term.limit, larger(-term.weight, 0) * strain(state, term.atom));
       }
-      for (Index k = 0; k < block.user_count(); ++k) {
-        const T most = state.multipliers[k] + block.min_sinr(k) * state.margin(k);
-        state.multipliers[k] = std::max(state.multipliers[k], (1 - user_margin * room) * most);
+      for (Index k = 0; k < context.block.user_count(); ++k) {
+        const auto most = state.multipliers[k] + context.block.min_sinr(k) * state.margin(k);
+        state.multipliers[k] = larger(state.multipliers[k], (1 - user_margin * room) * most);
       }
-    }
+    });
     for (Index j = 0; j < problem.limit_count(); ++j) {
       const Limit<T>& limit = problem.limits[j];
       const T count = floors + (limit.block > 0 ? static_cast<T>(problem.blocks[limit.block].own_limits) : 0);
@@ -143,57 +165,58 @@ class DualStart {
   }
 
   /// The share of B, or of a user's margin if that is more, which a price of minus one on a probe takes.
-  static T strain(const BlockPoint<T>& state, Index probe) {
-    const Span<const Complex<T>> all = state.frame.all();
-    T share = squared_norm(column(all, probe));
+  template <class R>
+  static R strain(const BlockPoint<R>& state, Index probe) {
+    const Span<const Complex<R>> all = state.frame.all();
+    R share = squared_norm(column(all, probe));
     for (Index k = 0; k < state.signals.size(); ++k) {
-      share = std::max(share, abs2(state.level(k) * dot(column(all, probe), column(all, k))) / state.margin(k));
+      share = larger(share, abs2(product(state.level(k), dot(column(all, probe), column(all, k)))) / state.margin(k));
     }
     return share;
   }
 
   /// Scales the point so that the limits whose factor is sought cost one. Returns that scale.
-  static T fix_scale(DualIterate<T>& at) {
+  static T fix_scale(const Problem<T>& problem, DualIterate<T>& at) {
     T cost = 0;
     for (Index j = 0; j < at.bounds.size(); ++j) cost += at.is_scaled[j] ? at.point.prices[j] * at.bounds[j] : 0;
-    scale(at.point.prices, 1 / cost);
-    for (BlockNewton<T>& block : at.blocks) scale(block.now.multipliers, 1 / cost);
+    scale_multipliers(problem, at, 1 / cost);
     return 1 / cost;
   }
 
   /// The signals are those of the least power, and what it takes to drown X.
   bool settle_users(const Problem<T>& problem, DualIterate<T>& at, T barrier) {
-    return at.for_each_block(
-        problem, at.point, [&](BlockNewton<T>& newton, const BlockContext<T>& context, BlockRun<T>&) {
-          for (int tries = 0; !newton.now.try_point(context); ++tries) {
-            if (tries == max_tries) return false;
-            scale(newton.now.multipliers, shrink);
-          }
-          newton.now.accept_centred(context, barrier);
-          const Block<T>& block = context.block;
-          const Buffer<Complex<T>>& beams = beams_[&block - problem.blocks.data()].columns;
-          newton.now.signals.resize(block.user_count());
-          for (Index k = 0; k < block.user_count(); ++k) {
-            newton.now.signals[k] =
-                abs2(dot(column(block.probes, k), column(beams, k))) +
-                barrier * std::max(block.min_sinr(k) / newton.now.level(k), least_centrality / newton.now.margin(k));
-          }
-          return true;
-        });
+    return at.for_each_block(problem, at.point, [&](auto& newton, const auto& context, BlockRun<T>&) {
+      for (int tries = 0; !newton.now.try_point(context); ++tries) {
+        if (tries == max_tries) return false;
+        scale(newton.now.multipliers, shrink);
+      }
+      newton.now.accept_centred(context, barrier);
+      context.read_users(newton.now.signals, signals_.data());
+      for (Index k = 0; k < context.block.user_count(); ++k) {
+        newton.now.signals[k] +=
+            barrier * larger(context.block.min_sinr(k) / newton.now.level(k), least_centrality / newton.now.margin(k));
+      }
+      return true;
+    });
   }
 
   /// Y = J^-1 E at the starting design, scaled into the room. Then everything is scaled to the best dual value.
   bool add_objective(const Problem<T>& problem, DualIterate<T>& at, T room, T excess, T& barrier) {
     const DualLayout& layout = at.layout;
-    at.write_beams(beams_);
+    at.write_beams(beams_, problem);
     for (Index t = 0; t < layout.cases; ++t) {
       const Information<T>& information = evaluation_.invert(problem, t, beams_);
       if (information.is_singular()) return false;
       Evaluation<T>::write_combiner(problem, information, layout.combiner(at.point.combiners.data(), t));
     }
     T top = 0;
-    for (Index s = 0; s < problem.block_count(); ++s)
-      top = std::max(top, steepest_slope(problem.blocks[s], at, at.blocks[s].now.frame));
+    set_multiple(weights_.resize(at.point.combiners.size()), at.point.case_weights[0], at.point.combiners);
+    T cost = 0;
+    at.for_each_in_turn(problem, [&](auto& state, const auto& context) {
+      const auto slope = steepest_slope(context, state.now.frame);
+      for (int i = 0; i < context.lanes; ++i) top = std::max(top, lane(slope, i));
+      cost -= lane_sum(dot(context.block.noise, state.now.multipliers));
+    });
     if (top > 0) scale(at.point.combiners, std::sqrt(objective_share * room / top));
     for (int tries = 0; !is_inside(problem, at); ++tries) {
       if (tries == max_tries) return false;
@@ -201,19 +224,15 @@ class DualStart {
     }
 
     T offset = 0;
-    T cost = 0;
     for (Index t = 0; t < layout.cases; ++t) {
       offset += at.point.case_weights[t] * linear_offset<T>(problem, layout.combiner(at.point.combiners.data(), t));
       cost += at.point.case_weights[t] * prior_offset<T>(problem, layout.combiner(at.point.combiners.data(), t));
     }
     for (Index j = 0; j < problem.limit_count(); ++j)
       cost += at.point.prices[j] * std::max(problem.limits[j].bound, T(0));
-    for (Index s = 0; s < problem.block_count(); ++s)
-      cost -= dot(problem.blocks[s].noise, at.blocks[s].now.multipliers);
     const T size = std::sqrt(excess) * offset / (2 * cost);
     scale(at.point.combiners, size);
-    scale(at.point.prices, size * size);
-    for (BlockNewton<T>& block : at.blocks) scale(block.now.multipliers, size * size);
+    scale_multipliers(problem, at, size * size);
     barrier *= size * size;
     if (!is_inside(problem, at)) return false;
     accept(problem, at, barrier);
@@ -221,16 +240,16 @@ class DualStart {
   }
 
   /// About the largest eigenvalue of F in a block's frame: tr F^3 / tr F^2, which is a little below it.
-  T steepest_slope(const Block<T>& block, DualIterate<T>& at, const BlockFrame<T>& frame) {
-    DualScratch<T>& scratch = at.runs[0].scratch;
+  /// `weights_` holds pi Y.
+  template <class R>
+  R steepest_slope(const BlockContext<R>& at, const BlockFrame<R>& frame) const {
+    DualScratch<R>& scratch = at.scratch;
     // F is minus the bend of a step from Y = 0 to pi Y.
-    set_multiple(weights_.resize(at.point.combiners.size()), at.point.case_weights[0], at.point.combiners);
-    set_zero(scratch.atoms, block.atom_count());
-    Slopes<T>(block, at.layout, frame)
+    set_zero(scratch.atoms, at.block.atom_count());
+    Slopes<R>(at.block, at.layout, frame)
         .write_bend(scratch.third, scratch.atoms.data(), weights_.data(), at.point, scratch);
-    const T size = norm(scratch.third);
-    if (!(size > 0)) return 0;
-    scale(scratch.third, -1 / size);
+    const R size = norm(scratch.third);
+    scale(scratch.third, -1 / where_above(size, 0, size, 1));
     multiply(scratch.first, scratch.third, scratch.third);
     return size * real_dot(scratch.first, scratch.third);
   }
@@ -255,26 +274,25 @@ class DualStart {
   }
 
   static bool has_same_shape(const Problem<T>& problem, const DualIterate<T>& at) {
-    if (!(at.layout == DualLayout(problem, Goal::objective)) || at.blocks.size() != problem.blocks.size()) return false;
-    for (Index s = 0; s < problem.block_count(); ++s) {
-      if (at.blocks[s].now.signals.size() != problem.blocks[s].user_count()) return false;
-    }
-    return at.point.prices.size() == problem.limit_count() && at.value > 0;
+    if (!(at.layout == DualLayout(problem, Goal::objective)) || at.block_count() != problem.block_count()) return false;
+    bool has_same_users = true;
+    at.for_each_lane([&](const BundleMember& member, const auto& state, int) {
+      has_same_users = has_same_users && state.signals.size() == problem.blocks[member.block].user_count();
+    });
+    return has_same_users && at.point.prices.size() == problem.limit_count() && at.value > 0;
   }
 
   static bool is_inside(const Problem<T>& problem, DualIterate<T>& at) {
-    return at.for_each_block(problem, at.point,
-                             [](BlockNewton<T>& newton, const BlockContext<T>& context, BlockRun<T>&) {
-                               return newton.now.try_point(context);
-                             });
+    return at.for_each_block(problem, at.point, [](auto& newton, const auto& context, BlockRun<T>&) {
+      return newton.now.try_point(context);
+    });
   }
 
   static void accept(const Problem<T>& problem, DualIterate<T>& at, T barrier) {
-    at.for_each_block(problem, at.point,
-                      [barrier](BlockNewton<T>& newton, const BlockContext<T>& context, BlockRun<T>&) {
-                        newton.now.accept_centred(context, barrier);
-                        return true;
-                      });
+    at.for_each_block(problem, at.point, [barrier](auto& newton, const auto& context, BlockRun<T>&) {
+      newton.now.accept_centred(context, barrier);
+      return true;
+    });
   }
 
   static void set_slacks(const Problem<T>& problem, DualIterate<T>& at, T barrier) {
@@ -288,6 +306,8 @@ class DualStart {
   static constexpr T least_centrality = T(0.1);
 
   ReducedBeams<T> beams_;
+  /// Per user of each block.
+  Buffer<T> multipliers_, signals_;
   Buffer<T> weights_;
   SharedPoint<T> old_;
   Evaluation<T> evaluation_;

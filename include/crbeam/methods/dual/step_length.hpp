@@ -38,17 +38,19 @@ class StepLength {
     if (other.rung_ > rung_) *this = other;
   }
 
-  void keep_positive(T value, T change) {
-    while (!is_spent() && !(value + overshoot() * change > 0)) shorten();
+  template <class R>
+  void keep_positive(const R& value, const R& change) {
+    while (!is_spent() && !exceeds(value + overshoot() * change, 0)) shorten();
   }
 
   /// `matrix` may be empty, for the identity.
-  void keep_definite(View<Complex<T>> matrix, View<Complex<T>> change, Buffer<Complex<T>>& scratch) {
+  template <class R>
+  void keep_definite(View<Complex<R>> matrix, View<Complex<R>> change, Buffer<Complex<R>>& scratch) {
     for (; !is_spent(); shorten()) {
       set_multiple(scratch.resize(change.rows(), change.cols()), overshoot(), change);
       add_multiple(scratch, T(1), matrix);
       for (Index i = 0; i < change.rows() && matrix.size() == 0; ++i) scratch(i, i) += 1;
-      if (factor_in_place<Complex<T>>(scratch)) return;
+      if (factor_in_place<Complex<R>>(scratch)) return;
     }
   }
 

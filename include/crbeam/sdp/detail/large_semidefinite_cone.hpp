@@ -64,7 +64,8 @@ class LargeSemidefiniteCone final : public MatrixCone<Scalar> {
 
   /// Z^-1 = L^-H L^-1, in strips that skip the zeros of both and the upper triangle of the result.
   void invert_z() {
-    invert_lower(half_, z_factor_);
+    set_size(half_, z_factor_.rows(), z_factor_.rows());
+    invert_lower<Scalar>(half_, z_factor_);
     const Submatrix<const Scalar> inverse = half_;
     const Submatrix<Scalar> out = z_inverse_;
     const Index strip = std::max<Index>(48, n_ / 8);
