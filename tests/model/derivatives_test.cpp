@@ -92,28 +92,49 @@ TEST_CASE("A network's derivatives agree with differences on each carrier") {
     network.transmitters[0].array = array_at({{1, 2, 0}});
     network.receivers[0].array = network.receivers[1].array = Array<double>::ula(1);
   }
+  SUBCASE("with more receivers than transmitters") { network.receivers.push_back({square(), {40, 70, 2}}); }
+  SUBCASE("with fewer") { network.receivers.pop_back(); }
   Scatterers scatterers = drone_and_car();
-  scatterers[1].reflections(0, 0) = scatterers[1].reflections(1, 0) = 0;
+  const auto receivers = static_cast<Index>(network.receivers.size());
+  for (Scatterer<double>& scatterer : scatterers) {
+    const Dense given = scatterer.reflections;
+    scatterer.reflections = tabulate(
+        receivers, 2, [&](Index n, Index m) { return given(n % 2, m) * Number(1, 0.3 * static_cast<double>(n)); });
+  }
+  // A transmitter and a receiver that the car's echo does not reach.
+  for (Index n = 0; n < receivers; ++n) scatterers[1].reflections(n, 0) = 0;
+  if (receivers > 1) scatterers[1].reflections(0, 1) = 0;
   std::vector<double*> values;
   for (Scatterer<double>& scatterer : scatterers) {
     for (Index axis = 0; axis < 3; ++axis) {
       if (!scatterer.known[axis]) values.push_back(&scatterer.position(axis));
     }
-    for (Index i = 0; i < 4; ++i) add_parts(values, scatterer.reflections(i / 2, i % 2));
+    for (Index i = 0; i < 2 * receivers; ++i) add_parts(values, scatterer.reflections(i / 2, i % 2));
   }
   for (const Index s : {0, 1, 2}) {
     check_slopes(Scene::of(band, network, scatterers), s, values,
                  [&] { return response(network, scatterers, band.frequencies[s]); });
   }
+  if (receivers != 2) return;
   const Scene scene = Scene::of(network, scatterers);
   CHECK(detail::parameter_name(scene, 2) == "scatterer 1 z");
   CHECK(detail::parameter_name(scene, 12) == "scatterer 2 y");
   CHECK(detail::parameter_name(scene, 16) == "scatterer 2 Im reflections(0, 1)");
 }
 
-TEST_CASE("A transmitter adds only the columns that are independent") {
+TEST_CASE("Many transmitters add a column each, and the receivers only those that are independent") {
   Network<double> network = three_stations();
-  const Scatterers drone{drone_and_car()[0]};
+  network.transmitters.resize(9, network.transmitters[1]);
+  const Scatterers drone{{{30, 40, 20}, Dense::Ones(2, 9)}};
+  const auto derivatives = derivatives_of(Scene::of(network, drone));
+  CHECK(derivatives.tx.cols() == 9 + 2 * (1 + 3));
+  CHECK(derivatives.rx.cols() == 2 + 2);
+}
+
+TEST_CASE("Beside more receivers, a transmitter adds only the columns that are independent") {
+  Network<double> network = three_stations();
+  network.receivers.push_back({square(), {40, 70, 2}});
+  const Scatterers drone{{{30, 40, 20}, Dense::Ones(3, 2)}};
   network.transmitters[0].array = Array<double>::ula(8).facing(0.7, 0.1);
   CHECK(derivatives_of(Scene::of(network, drone)).tx.cols() == 2 + 3);
   network.transmitters[1].array = array_at({{1, 2, 3}});
