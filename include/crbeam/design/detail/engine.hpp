@@ -38,7 +38,7 @@ class Engine {
 
   /// Close to the least power, the room that a narrow scalar's rounding needs at worst costs more than the tolerance.
   /// Beams without it will do if they pass the last check once they are rounded.
-  void try_without_room(Design<T>& design, const Scene<T>& scene, const Options<T>& options);
+  void try_without_room(Design<T>& design, const Scene<T>& scene, const Options<T>& options, Crew& crew);
 
   T rounding_;
   LimitList<T> limits_;
@@ -57,6 +57,7 @@ template <class T>
 void Engine<T>::solve(Design<T>& design, const Scene<T>& scene, const Options<T>& options) {
   const Allowance allowance(options.max_iterations, options.time_limit);
   validate(scene, options);
+  Crew crew(options.threads);
   limits_.assign(scene, options.min_target_gain, options.gain_directions);
   const auto build = [&](bool is_graded) {
     builder_.build(
@@ -65,26 +66,26 @@ void Engine<T>::solve(Design<T>& design, const Scene<T>& scene, const Options<T>
   };
   // Users who were nearly collinear a moment ago still are.
   build(search_.is_warm() && static_cast<Index>(uplinks_.size()) == scene.carrier_count());
-  search_.begin(problem_, options, allowance);
+  search_.begin(problem_, options, allowance, crew);
   if (!search_.resume(problem_)) {
     least_power_.solve(problem_);
     if (needs_grading()) {
       build(true);
-      search_.begin(problem_, options, search_.allowance());
+      search_.begin(problem_, options, search_.allowance(), crew);
       least_power_.solve(problem_, LeastPower<T>::Accuracy::full);
     }
     search_.solve(problem_, least_power_);
   }
   search_.finish(problem_, least_power_);
   report_.write(design, {scene, options, limits_, problem_}, search_.incumbent(), search_.allowance());
-  if (design.status == Status::feasible && rounding_ > epsilon<T>) try_without_room(design, scene, options);
+  if (design.status == Status::feasible && rounding_ > epsilon<T>) try_without_room(design, scene, options, crew);
 }
 
 template <class T>
-void Engine<T>::try_without_room(Design<T>& design, const Scene<T>& scene, const Options<T>& options) {
+void Engine<T>::try_without_room(Design<T>& design, const Scene<T>& scene, const Options<T>& options, Crew& crew) {
   if (design.probing_would_help() || search_.allowance().is_spent()) return;
   problem_.leaves_room = false;
-  search_.begin(problem_, options, search_.allowance());
+  search_.begin(problem_, options, search_.allowance(), crew);
   least_power_.solve(problem_);
   search_.solve(problem_, least_power_);
   search_.finish(problem_, least_power_);

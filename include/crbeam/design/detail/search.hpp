@@ -2,6 +2,7 @@
 #pragma once
 
 #include <crbeam/core/error.hpp>
+#include <crbeam/core/parallel.hpp>
 #include <crbeam/design/options.hpp>
 #include <crbeam/methods/allowance.hpp>
 #include <crbeam/methods/closed_form/closed_forms.hpp>
@@ -29,11 +30,11 @@ namespace crbeam::detail {
 template <class T>
 class Search {
  public:
-  /// Throws InvalidInput if the chosen method does not take the problem.
-  void begin(const Problem<T>& problem, const Options<T>& options, const Allowance& allowance) {
+  /// Throws InvalidInput if the chosen method does not take the problem. The crew must last until `finish`.
+  void begin(const Problem<T>& problem, const Options<T>& options, const Allowance& allowance, Crew& crew) {
     require_applicable(problem, options.method);
     method_ = options.method;
-    threads_ = options.threads;
+    crew_ = &crew;
     allowance_ = allowance;
     if (robust_) robust_->forget();
     incumbent_.reset(problem, options.tolerance);
@@ -113,7 +114,7 @@ class Search {
   }
 
   DualNewton<T>& dual_newton() {
-    made(dual_newton_).engine().use_threads(threads_);
+    made(dual_newton_).engine().use_crew(*crew_);
     return *dual_newton_;
   }
 
@@ -209,7 +210,7 @@ class Search {
   }
 
   Method method_ = Method::automatic;
-  int threads_ = 1;
+  Crew* crew_ = nullptr;
   Allowance allowance_;
   Incumbent<T> incumbent_;
   LeastPower<T>* least_power_ = nullptr;

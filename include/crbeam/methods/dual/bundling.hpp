@@ -41,7 +41,8 @@ class Bundling {
       const Block<T>& block = problem.blocks[s];
       if (block.cell_count() > 1) reduce(spans[s], block, layout, uplinks + first_user);
       const BundleMember member{s, first_user, block.first_own_limit};
-      if (has_packs<T> && problem.block_count() >= pack_size && order_of(problem, s) <= most_packed_order) {
+      if (has_packs<T> && problem.block_count() >= pack_size && order_of(problem, s) <= most_packed_order &&
+          BlockSize(block, layout).scratch <= most_packed_scratch) {
         join(problem, member);
       } else {
         singles.push_back({member});
@@ -57,6 +58,7 @@ class Bundling {
  private:
   /// A larger block fills the registers by itself, and four of them would not fit the caches.
   static constexpr Index most_packed_order = 32;
+  static constexpr double most_packed_scratch = 1e6;
   /// Each block is compared with this many at most, so that the time stays linear in the blocks.
   static constexpr std::size_t most_shapes = 64;
 

@@ -17,7 +17,8 @@ namespace crbeam::detail {
 template <class T>
 class DualEngine {
  public:
-  void use_threads(int threads) { at_.threads = threads; }
+  /// It must live as long as the engine works with it.
+  void use_crew(Crew& crew) { at_.crew = &crew; }
 
   /// `excess` is how many times larger than the plainest estimate the start is to be.
   bool start(const Problem<T>& problem, Goal goal, LeastPower<T>& least_power, T excess) {

@@ -38,7 +38,8 @@ class DualIterate {
   std::vector<BlockNewton<T>> singles;
   std::vector<BlockNewton<Pack<T>>> packs;
   std::vector<BlockRun<T>> runs;
-  int threads = 1;
+  /// Shares the runs, if there is one.
+  Crew* crew = nullptr;
   /// Per limit: its bound, and whether the factor that is sought multiplies it.
   Buffer<T> bounds;
   std::vector<char> is_scaled;
@@ -69,7 +70,8 @@ class DualIterate {
     bundling_.plan(problem, layout, uplinks);
     singles.resize(bundling_.singles.size());
     packs.resize(bundling_.packs.size());
-    // Enough blocks a run to repay a thread's start, and few enough runs that their copies of the system stay small.
+    // Enough blocks a run to repay handing it to a thread, and few enough runs that their copies of the system stay
+    // small.
     constexpr Index least_blocks = 16, most_runs = 16, most_entries = 1'000'000;
     const Index order = layout.shared_count() + problem.blocks[0].atom_count();
     runs.resize(std::max<Index>(
@@ -94,9 +96,10 @@ class DualIterate {
       runs[index].succeeds = visit_share(problem, at, index, count, visit);
     };
     is_backward_ = !is_backward_;
-    if (threads != 1 && count > 1) run_in_parallel(count, threads, std::cref(visit_run));
+    const bool is_shared = crew != nullptr && !crew->is_alone() && count > 1;
+    if (is_shared) crew->run(count, std::cref(visit_run));
     for (Index turn = 0; turn < count; ++turn) {
-      if (threads == 1 || count == 1) visit_run(turn);
+      if (!is_shared) visit_run(turn);
       if (!runs[in_order(turn, 0, count)].succeeds) return false;
     }
     return true;

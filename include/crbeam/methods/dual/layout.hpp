@@ -69,6 +69,28 @@ struct SharedPoint {
   Buffer<T> combiners, case_weights;
 };
 
+/// About how many reals the engine keeps for a block and works in, and the terms of its slopes by Y.
+struct BlockSize {
+  double kept = 0, scratch = 0, terms = 0;
+
+  template <class T>
+  BlockSize(const Block<T>& block, const DualLayout& layout) {
+    Index vectors = block.probe_count();
+    Index combined = 0;
+    for (Index t = 0; t < layout.cases; ++t) {
+      vectors += block.cases[t].tx.cols();
+      combined += block.cases[t].rx.cols() * layout.interests;
+      terms += static_cast<double>(block.cases[t].terms.size() * layout.interests);
+    }
+    const auto order = static_cast<double>(std::min(block.dimension(), vectors));
+    const auto width = static_cast<double>(vectors + block.dimension() + combined);
+    const auto own = static_cast<double>(own_count(block));
+    const double unknowns = own + static_cast<double>(layout.shared_count() + block.atom_count());
+    kept = 2 * order * (6 * width + 10 * order) + 2 * own * unknowns;
+    scratch = 4 * width * width + 4 * unknowns * unknowns;
+  }
+};
+
 /// Whether the engine takes a problem of this size: within about 1.5 GB, and a few seconds a step.
 template <class T>
 bool fits_dual_engine(const Problem<T>& problem, Goal goal) {
@@ -79,21 +101,10 @@ bool fits_dual_engine(const Problem<T>& problem, Goal goal) {
   double kept = 0;
   double scratch = 0;
   for (const Block<T>& block : problem.blocks) {
-    Index vectors = block.probe_count();
-    Index combined = 0;
-    Index terms = 0;
-    for (Index t = 0; t < layout.cases; ++t) {
-      vectors += block.cases[t].tx.cols();
-      combined += block.cases[t].rx.cols() * layout.interests;
-      terms += static_cast<Index>(block.cases[t].terms.size()) * layout.interests;
-    }
-    if (static_cast<double>(terms) > most_terms) return false;
-    const auto order = static_cast<double>(std::min(block.dimension(), vectors));
-    const auto width = static_cast<double>(vectors + block.dimension() + combined);
-    const auto own = static_cast<double>(own_count(block));
-    const double unknowns = own + static_cast<double>(layout.shared_count() + block.atom_count());
-    kept += 2 * order * (6 * width + 10 * order) + 2 * own * unknowns;
-    scratch = std::max(scratch, 4 * width * width + 4 * unknowns * unknowns);
+    const BlockSize size(block, layout);
+    if (size.terms > most_terms) return false;
+    kept += size.kept;
+    scratch = std::max(scratch, size.scratch);
   }
   return (kept + scratch) * sizeof(T) <= most_bytes;
 }
