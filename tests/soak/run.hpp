@@ -9,7 +9,9 @@
 #include <algorithm>
 #include <cmath>
 #include <exception>
+#include <limits>
 #include <string>
+#include <variant>
 
 namespace soak {
 
@@ -30,10 +32,22 @@ struct Outcome {
   [[nodiscard]] bool fell_back() const { return !is_forced && method == crbeam::Method::reduced_sdp; }
 };
 
+/// Rounding to float can leave a prior of low rank indefinite, and the library then takes a semidefinite one within
+/// that rounding. To be judged in double, the prior must be semidefinite as it stands.
+inline void lift_priors(Trial& trial) {
+  const auto lift = [](Eigen::MatrixXd& prior) {
+    for (Index i = 0; i < prior.rows(); ++i)
+      prior(i, i) *= 1 + static_cast<double>(prior.rows()) * std::numeric_limits<float>::epsilon();
+  };
+  if (auto* model = std::get_if<crbeam::ResponseModel<double>>(&trial.target)) lift(model->prior_information);
+  for (auto& model : trial.models) lift(model.prior_information);
+}
+
 /// The same scenario with its supply scaled, for a cold solve in double by any method.
 inline Trial with_supply_scaled(Trial trial, double factor) {
   trial.scale_supply(factor);
   trial.question = Question::crb;
+  if (trial.scalar == Scalar::narrow) lift_priors(trial);
   trial.scalar = Scalar::plain;
   trial.warm_change = 0;
   trial.options.method = crbeam::Method::automatic;

@@ -26,7 +26,8 @@ template <class T>
 struct ResponseModel {
   std::vector<Parameter<T>> parameters;
   /// What is known beforehand, added to the Fisher matrix: symmetric and positive semidefinite, with a row and a column
-  /// a parameter. Empty for none.
+  /// a parameter. Empty for none. If rounding has left it a little indefinite, every result is for a semidefinite
+  /// matrix within that rounding.
   Matrix<T> prior_information = {};
 
   /// Adds a parameter from its whole Nr x Nt derivative. Throws InvalidInput if that is empty or not finite.
