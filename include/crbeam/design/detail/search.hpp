@@ -152,6 +152,10 @@ class Search {
     const Newton first = newton_for(problem);
     if (first == Newton::none || incumbent_.solves_relaxation() || run_newton(problem, first, Start::cold)) return;
     if (first == Newton::one_angle) run_newton(problem, Newton::general, Start::cold);
+    if (first != Newton::extended && incumbent_.has_beams() && !is_settled()) {
+      dual_newton().offer_early();
+      run_newton(problem, Newton::general, Start::cold);
+    }
     for (std::size_t retry = 1; first == Newton::extended && !is_settled() && !incumbent_.refutation().exists &&
                                 made(response_newton_).open_cautiously(retry);
          ++retry)
