@@ -67,6 +67,10 @@ class Certificate {
   /// The least rise doubles at every try, so these take it from a rounding to far above the price itself.
   static constexpr int max_tries = 60;
 
+  /// What makes up for the rounding of F in a graded basis: the caller's reserve, the same on each of B's rows, or most
+  /// on the rows where F is large. Each is enough.
+  enum class Cover { reserve, evenly, by_row };
+
   struct Cost {
     T value, rounding;
   };
@@ -127,7 +131,15 @@ class Certificate {
     // The builder grades a subspace, but a block with a row an antenna needs a basis here.
     is_graded_ = block.is_whole && own.errors.empty() &&
                  largest(head(prices_, block.probe_count())) > GradedBasis<T>::harmless_ratio * largest(row_prices_);
-    is_graded_ ? form_graded(block, slope, reserve > 0) : form_plain(block, slope);
+    is_graded_ ? form_graded(block, slope, reserve > 0 ? Cover::reserve : Cover::evenly, 0) : form_plain(block, slope);
+    const T rise = search_rise(block, dual.prices(0), own, slope, reserve);
+    if (!is_graded_ || reserve > 0 || rise == 0) return rise;
+    form_graded(block, slope, Cover::by_row, std::sqrt(sum(dual.prices)));
+    return std::min(rise, search_rise(block, dual.prices(0), own, slope, reserve));
+  }
+
+  /// For the B that was last formed.
+  T search_rise(const Block<T>& block, T price, const BlockDual<T>& own, View<Complex<T>> slope, T reserve) {
     if (!all_finite(priced_)) return infinity<T>;
 
     T rise = 0;
@@ -136,7 +148,7 @@ class Certificate {
     T least = infinity<T>;
     for (Index i = 0; i < block.dimension(); ++i)
       least = std::min(least, std::max(row_prices_[i], is_graded_ ? 0 : row_losses_[i]));
-    least = epsilon<T> * std::max(dual.prices(0), least);
+    least = epsilon<T> * std::max(price, least);
     for (int attempt = 0; attempt < max_tries && std::isfinite(rise); ++attempt, least *= 2) {
       const T missing = shortfall(block, own, slope, rise - reserve, least);
       if (missing == 0) return rise;
@@ -157,18 +169,27 @@ class Certificate {
     }
   }
 
-  void form_graded(const Block<T>& block, View<Complex<T>> slope, bool has_reserve) {
+  /// The change of basis moves the slope s by an e, and (s + e)(s + e)^H <= (1 + t) s s^H + (1 + 1 / t) e e^H. Covering
+  /// by row takes t = |e| / root, for the root of the sum of the prices, and s s^H <= n diag(s s^H).
+  void form_graded(const Block<T>& block, View<Complex<T>> slope, Cover cover, T root) {
     graded_.compute(block.probes, prices_.data(), largest(row_prices_));
     weighted_outer(priced_, graded_.coordinates(), prices_.data(), scratch_);
     adjoint_multiply(scratch_, graded_.basis(), slope);
     add_product<Complex<T>>(priced_, -1, scratch_, scratch_, Adjoint::right);
+    set_zero(covers_, priced_.rows());
+    const T error = 4 * epsilon<T> * norm(slope);
+    for (Index i = 0; i < priced_.rows() && cover == Cover::by_row; ++i) {
+      T loss = 0;
+      for (Index j = 0; j < scratch_.cols(); ++j) loss += abs2(scratch_(i, j));
+      covers_[i] = static_cast<T>(priced_.rows()) * (error / root + 4 * epsilon<T>)*loss + error * (root + error);
+    }
     assign(scratch_, graded_.basis());
     for (Index j = 0; j < scratch_.cols(); ++j) scale_each(column(scratch_, j), row_prices_);
     add_product<Complex<T>>(priced_, 1, graded_.basis(), scratch_, Adjoint::left);
-    const T terms = std::abs(sum(row_losses_) - (has_reserve ? squared_norm(slope) : 0)) + sum(row_prices_);
+    const T terms = std::abs(sum(row_losses_) - (cover == Cover::evenly ? 0 : squared_norm(slope))) + sum(row_prices_);
     lowering_ = 0;
     for (Index i = 0; i < priced_.rows(); ++i) {
-      const T rounding = 4 * epsilon<T> * (std::abs(priced_(i, i).real()) + terms);
+      const T rounding = 4 * epsilon<T> * (std::abs(priced_(i, i).real()) + terms) + covers_[i];
       priced_(i, i) -= rounding;
       lowering_ = std::max(lowering_, rounding);
     }
@@ -282,7 +303,7 @@ class Certificate {
   /// The most that rounding took from an entry of B's diagonal.
   T lowering_ = 0;
   GradedBasis<T> graded_;
-  Buffer<T> prices_, row_prices_, row_losses_;
+  Buffer<T> prices_, row_prices_, row_losses_, covers_;
   Buffer<Complex<T>> priced_, scratch_, beams_, amplitudes_, pair_, whitened_;
   ComplexMatrix<T> matrix_;
   Cholesky<T> cholesky_;

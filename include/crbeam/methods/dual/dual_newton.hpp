@@ -6,9 +6,6 @@
 #include <crbeam/problem/problem.hpp>
 #include <crbeam/proof/incumbent.hpp>
 
-#include <algorithm>
-#include <utility>
-
 namespace crbeam::detail {
 
 template <class T>
@@ -18,24 +15,18 @@ class DualNewton {
     least_power_ = &least_power;
     excess_ = 1;
     is_stalled_ = false;
-    offers_early_ = std::exchange(will_offer_early_, false);
     return engine_.start(problem, Goal::objective, least_power, excess_);
   }
 
   bool resume(const Problem<T>& problem) {
     least_power_ = nullptr;
-    is_stalled_ = offers_early_ = false;
+    is_stalled_ = false;
     return engine_.resume(problem);
   }
 
-  /// From the next start on, every iterate near the optimum is offered. Where the optimum leaves some parameter all but
-  /// unknown, rounding spoils the last iterates, and earlier ones have better beams.
-  void offer_early() { will_offer_early_ = true; }
-
   /// Whether an offer stands a good chance, or is the last.
   [[nodiscard]] bool is_ripe(T tolerance) const {
-    return is_stalled_ || engine_.iterate().surplus > 0 ||
-           engine_.has_converged(std::max(ripe_share * tolerance, offers_early_ ? early_gap : 0));
+    return is_stalled_ || engine_.iterate().surplus > 0 || engine_.has_converged(ripe_share * tolerance);
   }
 
   /// Returns false when no step is possible, and that has been ripe for an offer.
@@ -65,8 +56,6 @@ class DualNewton {
  private:
   /// Of the tolerance: the gap at which beams are offered. The rest is for their repair.
   static constexpr T ripe_share = T(0.8);
-  /// From here three or four steps lead to any tolerance.
-  static constexpr T early_gap = T(1e-4);
   /// A start that proves far too small is redone this much larger.
   static constexpr T excess_growth = 100;
 
@@ -74,7 +63,7 @@ class DualNewton {
   /// Set while the start is a cold one.
   LeastPower<T>* least_power_ = nullptr;
   T excess_ = 1;
-  bool is_stalled_ = false, offers_early_ = false, will_offer_early_ = false;
+  bool is_stalled_ = false;
   ReducedDual<T> dual_;
   ReducedBeams<T> beams_;
 };
