@@ -42,6 +42,7 @@ class Builder {
     problem.antennas = scene.antennas();
     problem.rounding = framing.rounding;
     problem.leaves_room = true;
+    problem.keeps_faint_beams = false;
     problem.has_raised_demands = false;
     problem.blocks.resize(scene.carrier_count());
     if (problem.objective == Objective::power) problem.power_unit = power_without_interference(scene, limits);

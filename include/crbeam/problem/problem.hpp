@@ -154,6 +154,8 @@ struct Problem {
   T rounding = epsilon<T>;
   /// Whether the beams keep so far inside their constraints that this rounding cannot take them out.
   bool leaves_room = true;
+  /// Whether even the faintest probing beams are returned.
+  bool keeps_faint_beams = false;
 
   [[nodiscard]] Index block_count() const { return static_cast<Index>(blocks.size()); }
   [[nodiscard]] Index limit_count() const { return static_cast<Index>(limits.size()); }

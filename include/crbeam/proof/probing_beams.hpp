@@ -17,7 +17,7 @@ class ProbingBeams {
  public:
   /// In each block, the columns after the users' are any factor of the probing covariance.
   void begin(const Problem<T>& problem, const ReducedBeams<T>& beams) {
-    level_ = 0;
+    level_ = problem.keeps_faint_beams ? floors.size() - 1 : 0;
     offered_ = -1;
     even_power_ = total_power(problem, beams) / static_cast<T>(problem.antennas * problem.block_count());
     is_sorted_.assign(problem.blocks.size(), false);
@@ -27,8 +27,7 @@ class ProbingBeams {
   /// Writes the users' beams with the next larger set of probing beams. Returns false if there is none.
   bool write_next(const Problem<T>& problem, const ReducedBeams<T>& beams, bool takes_faint_columns,
                   ReducedBeams<T>& out) {
-    const std::array<T, 4> floors{T(1e-3), T(1e-6), T(1e-9), T(1e-13)};  // Of an even share of the power.
-    for (; level_ < (takes_faint_columns ? floors.size() : 1); ++level_) {
+    for (; level_ < (takes_faint_columns || problem.keeps_faint_beams ? floors.size() : 1); ++level_) {
       Index count = 0;
       for (Index s = 0; s < problem.block_count(); ++s) count += count_above(problem, beams, s, floors[level_]);
       if (count <= offered_) continue;
@@ -49,6 +48,9 @@ class ProbingBeams {
   }
 
  private:
+  /// Of an even share of the power.
+  static constexpr std::array<T, 4> floors{T(1e-3), T(1e-6), T(1e-9), T(1e-13)};
+
   Index count_above(const Problem<T>& problem, const ReducedBeams<T>& beams, Index s, T share) {
     const Index users = problem.blocks[s].user_count();
     const Span<const Complex<T>> factor = columns(beams[s].columns, users, beams[s].columns.cols() - users);

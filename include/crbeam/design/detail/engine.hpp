@@ -36,9 +36,10 @@ class Engine {
   /// Keeps the uplink powers for the next basis if they outgrow the first, as those of nearly collinear users do.
   bool needs_grading();
 
-  /// Close to the least power, the room that a narrow scalar's rounding needs at worst costs more than the tolerance.
-  /// Beams without it will do if they pass the last check once they are rounded.
-  void try_without_room(Design<T>& design, const Scene<T>& scene, const Options<T>& options, Crew& crew);
+  /// Rounding to a narrow scalar can open a gap in two ways. It may drown an echo that tells some parameters apart, and
+  /// faint probing beams keep that above it. Or, close to the least power, the room that it needs at worst costs more
+  /// than the tolerance, and beams without that will do if they pass the last check once they are rounded.
+  void retry_for_rounding(Design<T>& design, const Scene<T>& scene, const Options<T>& options, Crew& crew);
 
   T rounding_;
   LimitList<T> limits_;
@@ -78,20 +79,23 @@ void Engine<T>::solve(Design<T>& design, const Scene<T>& scene, const Options<T>
   }
   search_.finish(problem_, least_power_);
   report_.write(design, {scene, options, limits_, problem_}, search_.incumbent(), search_.allowance());
-  if (design.status == Status::feasible && rounding_ > epsilon<T>) try_without_room(design, scene, options, crew);
+  if (design.has_beams() && design.status != Status::optimal && rounding_ > epsilon<T>)
+    retry_for_rounding(design, scene, options, crew);
 }
 
 template <class T>
-void Engine<T>::try_without_room(Design<T>& design, const Scene<T>& scene, const Options<T>& options, Crew& crew) {
+void Engine<T>::retry_for_rounding(Design<T>& design, const Scene<T>& scene, const Options<T>& options, Crew& crew) {
   if (design.probing_would_help() || search_.allowance().is_spent()) return;
-  problem_.leaves_room = false;
+  if (design.status != Status::feasible && !search_.incumbent().is_optimal()) return;
+  problem_.keeps_faint_beams = search_.incumbent().is_optimal();
+  problem_.leaves_room = problem_.keeps_faint_beams;
   search_.begin(problem_, options, search_.allowance(), crew);
   least_power_.solve(problem_);
   search_.solve(problem_, least_power_);
   search_.finish(problem_, least_power_);
   Design<T> closer;
   report_.write(closer, {scene, options, limits_, problem_}, search_.incumbent(), search_.allowance());
-  if (closer.status == Status::optimal) design = closer;
+  if (closer.status == Status::optimal || (problem_.keeps_faint_beams && closer.crb < design.crb)) design = closer;
 }
 
 template <class T>

@@ -267,7 +267,8 @@ class Report {
     } else if (statement.options.method == Method::closed_form) {
       design.reason = "no closed form is the optimum here; leave options.method automatic";
     } else if (std::isinf(design.crb)) {
-      design.reason = "the users leave no power for identifying the target";
+      design.reason = incumbent.is_optimal() ? "rounded to float, the beams do not identify the target; use double"
+                                             : "the users leave no power for identifying the target";
     } else {
       design.reason = "rounding kept the gap from closing";
     }

@@ -98,8 +98,8 @@ class Search {
 
  private:
   enum class Newton { none, one_angle, general, extended };
-  /// `further` goes on past the tolerance from a solution.
-  enum class Start { cold, warm, further };
+  /// `undamped` is a cold one. `further` goes on past the tolerance from a solution.
+  enum class Start { cold, undamped, warm, further };
 
   /// A cold start that has not converged by then never does. A warm one is then slower than a cold one.
   static constexpr int max_cold_steps = 80;
@@ -152,10 +152,9 @@ class Search {
     const Newton first = newton_for(problem);
     if (first == Newton::none || incumbent_.solves_relaxation() || run_newton(problem, first, Start::cold)) return;
     if (first == Newton::one_angle) run_newton(problem, Newton::general, Start::cold);
-    if (first != Newton::extended && incumbent_.has_beams() && !is_settled()) {
-      dual_newton().offer_early();
-      run_newton(problem, Newton::general, Start::cold);
-    }
+    // Under a deep cap, the directions that the damping holds back can be those that matter.
+    if (first != Newton::extended && incumbent_.has_beams() && !is_settled())
+      run_newton(problem, Newton::general, Start::undamped);
     for (std::size_t retry = 1; first == Newton::extended && !is_settled() && !incumbent_.refutation().exists &&
                                 made(response_newton_).open_cautiously(retry);
          ++retry)
@@ -168,7 +167,10 @@ class Search {
     incumbent_.attribute_to(Method::dual_newton);
     bool solved = false;
     if (newton == Newton::one_angle) solved = iterate(made(point_newton_), problem, start);
-    if (newton == Newton::general) solved = iterate(dual_newton(), problem, start);
+    if (newton == Newton::general) {
+      if (start != Start::further) dual_newton().engine().use_damping(start != Start::undamped);
+      solved = iterate(dual_newton(), problem, start == Start::undamped ? Start::cold : start);
+    }
     if (newton == Newton::extended) solved = iterate(made(response_newton_), problem, start);
 
     // An iterate that a limit cut short is worth going on from, even before it yields beams.

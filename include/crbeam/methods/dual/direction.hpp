@@ -23,6 +23,8 @@ class DualDirection {
   /// The longest that keeps the linear prediction inside the cones, and the gap along it.
   StepLength<T> length;
   GapModel<T> gap;
+  /// Whether the steps of Y are damped.
+  bool is_damped = true;
 
   /// Factors the matrix (7) of docs/methods.md, and aims at a gap of zero. A band's blocks outgrow the caches, so each
   /// does its part in both at one visit.
@@ -57,6 +59,7 @@ class DualDirection {
       system(layout.first_weight() + t, layout.first_weight() + t) += at.case_slacks[t] / at.point.case_weights[t];
     }
     if (layout.is_normalised()) take_out_normalisation(system, at);
+    for (Index j = layout.shared_limits; is_damped && j < count; ++j) system(j, j) *= 1 + damping;
     if (!head_.factor()) return false;
     solved_normal_ = normal_;
     if (layout.is_normalised()) head_.solve_in_place(solved_normal_);
@@ -93,6 +96,11 @@ class DualDirection {
   }
 
  private:
+  /// Where the optimum tells next to nothing of some nuisance parameters, Y is all but free along them, and the
+  /// rounding of the matrix would send it far. A tenth of this lets that through, and fifty times this slows the last
+  /// steps.
+  static constexpr T damping = 10'000 * epsilon<T>;
+
   static void add_prior(Span<T> system, const Problem<T>& problem, const DualLayout& layout, Index t, T factor) {
     for (Index c = 0, first = layout.first_of_combiner(t); c < layout.interests; ++c, first += layout.parameters) {
       for (Index j = 0; j < problem.prior.cols(); ++j)

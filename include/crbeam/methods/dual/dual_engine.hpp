@@ -20,6 +20,8 @@ class DualEngine {
   /// It must live as long as the engine works with it.
   void use_crew(Crew& crew) { at_.crew = &crew; }
 
+  void use_damping(bool is_damped) { direction_.is_damped = is_damped; }
+
   /// `excess` is how many times larger than the plainest estimate the start is to be.
   bool start(const Problem<T>& problem, Goal goal, LeastPower<T>& least_power, T excess) {
     return begin(fits_dual_engine(problem, goal) && start_.cold(problem, goal, least_power, excess, at_));
