@@ -1,4 +1,4 @@
-// One vector register of reals: the only code that depends on the instruction set.
+// One vector register of reals. Only this file and pack.hpp depend on the instruction set.
 #pragma once
 
 #include <crbeam/core/types.hpp>
@@ -8,8 +8,8 @@
 #include <type_traits>
 #include <utility>
 
-// Whatever is built on these registers lies in the inline namespace CRBEAM_ISA, and none of it is kept in an object. So
-// sources that are compiled with different -m flags each link to their own kernels.
+// Whatever is built on these registers lies in the inline namespace CRBEAM_ISA or is always inlined, and no object
+// keeps one. So sources that are compiled with different -m flags each link to their own kernels.
 #if !defined(__GNUC__) || !defined(EIGEN_VECTORIZE)
 #define CRBEAM_ISA scalar_isa
 #define CRBEAM_REGISTER_BYTES 0

@@ -8,7 +8,6 @@
 #include <crbeam/linalg/lanes.hpp>
 #include <crbeam/linalg/scalar.hpp>
 
-#include <algorithm>
 #include <cmath>
 #include <complex>
 #include <cstring>
@@ -21,14 +20,22 @@ inline constexpr int pack_size = 4;
 
 inline namespace CRBEAM_ISA {
 
+template <class T>
+struct PackRegister {
+  using Type = T;
+};
+
+#if CRBEAM_REGISTER_BYTES > 0
+template <>
+struct PackRegister<double> {
+  using Type __attribute__((vector_size(CRBEAM_REGISTER_BYTES > 32 ? 32 : CRBEAM_REGISTER_BYTES))) = double;
+};
+#endif
+
 /// As much of a pack as one register holds.
 template <class T>
 struct PackPart {
-#if CRBEAM_REGISTER_BYTES > 0
-  using Values __attribute__((vector_size(std::min<std::size_t>(CRBEAM_REGISTER_BYTES, pack_size * sizeof(T))))) = T;
-#else
-  using Values = T;
-#endif
+  using Values = typename PackRegister<T>::Type;
   static constexpr int size = sizeof(Values) / sizeof(T);
 
   CRBEAM_INLINE static Values load(const T* from) {
@@ -41,7 +48,7 @@ struct PackPart {
   CRBEAM_INLINE static Values hold(const T* from) {
     Values values = load(from);
 #if CRBEAM_REGISTER_BYTES >= 32
-    asm("" : "+v"(values));
+    asm("" : "+x"(values));
 #endif
     return values;
   }
@@ -51,39 +58,34 @@ struct PackPart {
 
 }  // namespace CRBEAM_ISA
 
-#define CRBEAM_EACH_PART(expression)                                                        \
-  CRBEAM_UNROLL for (int at = 0; at < pack_size; at += Part::size) {                        \
-    Part::store(lanes + at, expression); /* NOLINT(bugprone-macro-parentheses): no value */ \
-  }
+#define CRBEAM_EACH_PART(expression) \
+  CRBEAM_UNROLL for (int at = 0; at < pack_size; at += Part::size) Part::store(lanes + at, (expression))
 
-/// Arithmetic is lane by lane, and a plain number counts in every lane.
+/// Arithmetic is lane by lane, and a plain number counts in every lane. Workspaces hold packs, so the type is the same
+/// for every instruction set, and all that touches its registers is always inlined.
 template <class T>
 struct Pack {
   T lanes[pack_size];
 
   Pack() = default;
   ~Pack() = default;
-  CRBEAM_INLINE Pack(T value){CRBEAM_EACH_PART(value - typename Part::Values{})}
+  CRBEAM_INLINE Pack(T value) { CRBEAM_EACH_PART(value - typename Part::Values{}); }
   // A default copy would move halves of registers, and the next load would wait for them.
-  CRBEAM_INLINE Pack(const Pack& other){CRBEAM_EACH_PART(other.part(at))} CRBEAM_INLINE Pack&
-  operator=(const Pack& other) {  // NOLINT(bugprone-unhandled-self-assignment): it is harmless
-    CRBEAM_EACH_PART(other.part(at))
+  CRBEAM_INLINE Pack(const Pack& other) { CRBEAM_EACH_PART(other.part(at)); }
+  CRBEAM_INLINE Pack& operator=(const Pack& other) {  // NOLINT(bugprone-unhandled-self-assignment): it is harmless
+    CRBEAM_EACH_PART(other.part(at));
     return *this;
   }
 
-  CRBEAM_INLINE void operator+=(const Pack& other){CRBEAM_EACH_PART(part(at) + other.part(at))} CRBEAM_INLINE void
-  operator-=(const Pack& other){CRBEAM_EACH_PART(part(at) - other.part(at))} CRBEAM_INLINE void
-  operator*=(const Pack& other){CRBEAM_EACH_PART(part(at) * other.part(at))} CRBEAM_INLINE void
-  operator/=(const Pack& other){CRBEAM_EACH_PART(part(at) / other.part(at))}
+  CRBEAM_INLINE void operator+=(const Pack& other) { CRBEAM_EACH_PART(part(at) + other.part(at)); }
+  CRBEAM_INLINE void operator-=(const Pack& other) { CRBEAM_EACH_PART(part(at) - other.part(at)); }
+  CRBEAM_INLINE void operator*=(const Pack& other) { CRBEAM_EACH_PART(part(at) * other.part(at)); }
+  CRBEAM_INLINE void operator/=(const Pack& other) { CRBEAM_EACH_PART(part(at) / other.part(at)); }
   /// In one expression, which every compiler may fuse.
-  CRBEAM_INLINE
-      void add(const Pack& a, const Pack& b){CRBEAM_EACH_PART(part(at) + a.part(at) * b.part(at))} CRBEAM_INLINE
-      void subtract(const Pack& a, const Pack& b){CRBEAM_EACH_PART(part(at) - a.part(at) * b.part(at))}
+  CRBEAM_INLINE void add(const Pack& a, const Pack& b) { CRBEAM_EACH_PART(part(at) + a.part(at) * b.part(at)); }
+  CRBEAM_INLINE void subtract(const Pack& a, const Pack& b) { CRBEAM_EACH_PART(part(at) - a.part(at) * b.part(at)); }
 
-  CRBEAM_INLINE friend Pack
-  operator+(Pack a, const Pack& b) {
-    return a += b, a;
-  }
+  CRBEAM_INLINE friend Pack operator+(Pack a, const Pack& b) { return a += b, a; }
   CRBEAM_INLINE friend Pack operator-(Pack a, const Pack& b) { return a -= b, a; }
   CRBEAM_INLINE friend Pack operator*(Pack a, const Pack& b) { return a *= b, a; }
   CRBEAM_INLINE friend Pack operator/(Pack a, const Pack& b) { return a /= b, a; }

@@ -84,7 +84,7 @@ struct BlockData {
   [[nodiscard]] Span<const Complex<T>> users() const { return columns(probes, 0, user_count()); }
 };
 
-/// The same with what the dual engine, which copies the numbers above into packs, has no need of.
+/// Adds what the dual engine does not copy into packs.
 template <class T>
 struct Block : BlockData<T> {
   /// Per user: how far g may be from the truth. Empty if every channel is known.

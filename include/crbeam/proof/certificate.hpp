@@ -170,7 +170,8 @@ class Certificate {
   }
 
   /// The change of basis moves the slope s by an e, and (s + e)(s + e)^H <= (1 + t) s s^H + (1 + 1 / t) e e^H. Covering
-  /// by row takes t = |e| / root, for the root of the sum of the prices, and s s^H <= n diag(s s^H).
+  /// by row takes t = |e| / root, for the root of the sum of the prices, and s s^H <= n diag(s s^H). Forming
+  /// s s^H costs a few more roundings of that diagonal.
   void form_graded(const Block<T>& block, View<Complex<T>> slope, Cover cover, T root) {
     graded_.compute(block.probes, prices_.data(), largest(row_prices_));
     weighted_outer(priced_, graded_.coordinates(), prices_.data(), scratch_);

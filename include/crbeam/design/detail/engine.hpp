@@ -85,17 +85,22 @@ void Engine<T>::solve(Design<T>& design, const Scene<T>& scene, const Options<T>
 
 template <class T>
 void Engine<T>::retry_for_rounding(Design<T>& design, const Scene<T>& scene, const Options<T>& options, Crew& crew) {
-  if (design.probing_would_help() || search_.allowance().is_spent()) return;
-  if (design.status != Status::feasible && !search_.incumbent().is_optimal()) return;
-  problem_.keeps_faint_beams = search_.incumbent().is_optimal();
-  problem_.leaves_room = problem_.keeps_faint_beams;
-  search_.begin(problem_, options, search_.allowance(), crew);
-  least_power_.solve(problem_);
-  search_.solve(problem_, least_power_);
-  search_.finish(problem_, least_power_);
-  Design<T> closer;
-  report_.write(closer, {scene, options, limits_, problem_}, search_.incumbent(), search_.allowance());
-  if (closer.status == Status::optimal || (problem_.keeps_faint_beams && closer.crb < design.crb)) design = closer;
+  if (design.probing_would_help()) return;
+  const bool was_closed = search_.incumbent().is_optimal();
+  for (const bool keeps_faint_beams : {true, false}) {
+    const bool may_help =
+        keeps_faint_beams ? was_closed && scene.may_probe(options.allow_probing) : design.status == Status::feasible;
+    if (!may_help || search_.allowance().is_spent()) continue;
+    problem_.keeps_faint_beams = problem_.leaves_room = keeps_faint_beams;
+    search_.begin(problem_, options, search_.allowance(), crew);
+    least_power_.solve(problem_);
+    search_.solve(problem_, least_power_);
+    search_.finish(problem_, least_power_);
+    Design<T> closer;
+    report_.write(closer, {scene, options, limits_, problem_}, search_.incumbent(), search_.allowance());
+    const bool fits_frame = design.frame_too_short || !closer.frame_too_short;
+    if (fits_frame && (closer.status == Status::optimal || closer.gap() < design.gap())) design = closer;
+  }
 }
 
 template <class T>

@@ -168,8 +168,9 @@ class Search {
     bool solved = false;
     if (newton == Newton::one_angle) solved = iterate(made(point_newton_), problem, start);
     if (newton == Newton::general) {
-      if (start != Start::further) dual_newton().engine().use_damping(start != Start::undamped);
-      solved = iterate(dual_newton(), problem, start == Start::undamped ? Start::cold : start);
+      const bool is_cold = start == Start::cold || start == Start::undamped;
+      if (is_cold) dual_newton().engine().use_damping(start == Start::cold);
+      solved = iterate(dual_newton(), problem, is_cold ? Start::cold : start);
     }
     if (newton == Newton::extended) solved = iterate(made(response_newton_), problem, start);
 

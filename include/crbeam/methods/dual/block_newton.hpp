@@ -44,8 +44,11 @@ class BlockNewton {
     Buffer<Complex<R>>& kept = at.scratch.first;
     multiply_structured<Complex<R>>(kept.resize(order(), order()), transition_, transition_, Adjoint::left,
                                     {Triangle::upper, Triangle::upper, Entries::lower});
-    add_multiple(kept, -fair_share * length, matrix_step_);
-    for (Index i = 0; i < kept.rows(); ++i) kept(i, i) -= fair_share;
+    for (Index j = 0; j < order(); ++j) {
+      add_multiple(tail(column(kept, j), order() - j), -fair_share * length,
+                   tail(column(matrix_step_, j), order() - j));
+      kept(j, j) -= fair_share;
+    }
     return factor_in_place<Complex<R>>(kept);
   }
 

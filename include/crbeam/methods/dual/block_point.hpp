@@ -26,13 +26,17 @@ class BlockPoint {
 
   /// Factors B at `point` and the multipliers, plus `length` times their `change`. Returns whether (2) holds there.
   bool try_point(const BlockContext<R>& at, T length = 0, View<R> change = {nullptr, 0}) {
+    return exceeds(where_inside(at, length, change), 0);
+  }
+
+  /// The same by lane: one where it holds, and zero where not. A B that is not definite counts against every lane.
+  R where_inside(const BlockContext<R>& at, T length = 0, View<R> change = {nullptr, 0}) {
     trial_ = multipliers;
     add_multiple(trial_, length, change);
-    if (!frame.try_point(at, trial_)) return false;
-    for (Index k = 0; k < trial_.size(); ++k) {
-      if (!exceeds(trial_margin(at.block, k), 0)) return false;
-    }
-    return true;
+    if (!frame.try_point(at, trial_)) return 0;
+    R holds = 1;
+    for (Index k = 0; k < trial_.size(); ++k) holds = where_above(trial_margin(at.block, k), 0, holds, 0);
+    return holds;
   }
 
   /// Moves to the point last tried, with X = barrier * B^-1 and u = l B^-1 g. The signals stay.

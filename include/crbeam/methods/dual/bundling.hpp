@@ -58,7 +58,7 @@ class Bundling {
  private:
   /// A larger block fills the registers by itself, and four of them would not fit the caches.
   static constexpr Index most_packed_order = 32;
-  static constexpr double most_packed_scratch = 1e6;
+  static constexpr double most_packed_scratch = 2.5e5;
   /// Each block is compared with this many at most, so that the time stays linear in the blocks.
   static constexpr std::size_t most_shapes = 64;
 

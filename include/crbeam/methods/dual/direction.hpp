@@ -23,7 +23,7 @@ class DualDirection {
   /// The longest that keeps the linear prediction inside the cones, and the gap along it.
   StepLength<T> length;
   GapModel<T> gap;
-  /// Whether the steps of Y are damped.
+  /// Whether the steps of Y and of the cases' weights are damped.
   bool is_damped = true;
 
   /// Factors the matrix (7) of docs/methods.md, and aims at a gap of zero. A band's blocks outgrow the caches, so each

@@ -186,9 +186,11 @@ class DualStart {
   /// The signals are those of the least power, and what it takes to drown X.
   bool settle_users(const Problem<T>& problem, DualIterate<T>& at, T barrier) {
     return at.for_each_block(problem, at.point, [&](auto& newton, const auto& context, BlockRun<T>&) {
-      for (int tries = 0; !newton.now.try_point(context); ++tries) {
+      for (int tries = 0;; ++tries) {
+        const auto holds = newton.now.where_inside(context);
+        if (exceeds(holds, 0)) break;
         if (tries == max_tries) return false;
-        scale(newton.now.multipliers, shrink);
+        scale(newton.now.multipliers, where_above(holds, 0, 1, shrink));
       }
       newton.now.accept_centred(context, barrier);
       context.read_users(newton.now.signals, signals_.data());
