@@ -7,6 +7,7 @@
 #include <crbeam/methods/conic/offers.hpp>
 #include <crbeam/methods/ray.hpp>
 #include <crbeam/problem/problem.hpp>
+#include <crbeam/proof/block_constraints.hpp>
 #include <crbeam/proof/incumbent.hpp>
 
 #include <algorithm>
@@ -39,8 +40,10 @@ class LeastSupplySdp {
     if (problem_.objective == Objective::power) {
       incumbent.offer(problem_, dual);
     } else if (const T proven = incumbent.offer_refutation(problem_, dual); proven > 1) {
-      if (is_solved(solution)) incumbent.note_sufficient_factor(unit_ * solution.primal_objective, exactness);
-      return is_solved(solution) && proven > (1 - exactness) * unit_ * solution.primal_objective;
+      const T factor = unit_ * solution.primal_objective;
+      if (!is_solved(solution) || !fit(beams_of(problem_, link_.covariances(solution), {}, dual), factor)) return false;
+      incumbent.note_sufficient_factor(factor, exactness);
+      return proven > (1 - exactness) * factor;
     }
     offer_covariances(problem_, link_.covariances(solution), {}, dual, incumbent);
     return false;
@@ -49,6 +52,25 @@ class LeastSupplySdp {
  private:
   /// How far below the program's optimum a proven factor still counts as the least.
   static constexpr T exactness = T(1e-6);
+  /// Of a constraint's own level: a miss that the program's accuracy explains.
+  static constexpr T most_miss = T(1e-3);
+
+  /// Whether the beams meet the constraints at this factor on the supply. The program judges its residuals against its
+  /// largest row, beside which a contradiction among small ones can pass.
+  [[nodiscard]] bool fit(const ReducedBeams<T>& beams, T factor) const {
+    BlockConstraints<T> constraints;
+    typename BlockConstraints<T>::Scratch scratch;
+    std::vector<T> loads(problem_.limits.size()), roundings(problem_.limits.size());
+    bool holds = !beams.empty();
+    for (Index s = 0; holds && s < problem_.block_count(); ++s)
+      holds = constraints.measure(problem_.blocks[s], beams[s], epsilon<T>, loads.data(), roundings.data(), scratch) <
+              most_miss;
+    for (Index j = Index{problem_.is_total_implied}; holds && j < problem_.limit_count(); ++j) {
+      const Limit<T>& limit = problem_.limits[j];
+      holds = loads[j] / (limit.is_supply ? factor : 1) < limit.bound + most_miss;
+    }
+    return holds;
+  }
 
   const Problem<T>& problem_;
   LinkSdp<T> link_;

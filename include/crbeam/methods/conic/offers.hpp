@@ -34,10 +34,10 @@ bool is_solved(const sdp::Solution<T>& solution) {
 }
 
 /// `outside_powers` has one a block, or none. With channel errors the beams are split off at the mean channels of
-/// `dual`.
+/// `dual`. Empty if the covariances are not finite.
 template <class T>
-void offer_covariances(const Problem<T>& problem, const Covariances<T>& covariances,
-                       const std::vector<T>& outside_powers, const ReducedDual<T>& dual, Incumbent<T>& incumbent) {
+ReducedBeams<T> beams_of(const Problem<T>& problem, const Covariances<T>& covariances,
+                         const std::vector<T>& outside_powers, const ReducedDual<T>& dual) {
   ReducedBeams<T> beams(problem.blocks.size());
   ComplexMatrix<T> users;
   for (Index s = 0; s < problem.block_count(); ++s) {
@@ -46,10 +46,18 @@ void offer_covariances(const Problem<T>& problem, const Covariances<T>& covarian
     for (const ComplexMatrix<T>& errors : dual.blocks[s].errors)
       add_multiple(column(channels, k++), T(1), columns(errors, 0, std::min<Index>(errors.cols(), 1)));
     const ComplexMatrix<T> probing = split_off_user_beams<T>(users, channels, covariances[s]);
-    if (!all_finite(probing)) return;
+    if (!all_finite(probing)) return {};
     assign(beams[s].columns, side_by_side(users, gram_factor(probing, 0)));
     beams[s].outside_power = outside_powers.empty() ? 0 : outside_powers[s];
   }
+  return beams;
+}
+
+template <class T>
+void offer_covariances(const Problem<T>& problem, const Covariances<T>& covariances,
+                       const std::vector<T>& outside_powers, const ReducedDual<T>& dual, Incumbent<T>& incumbent) {
+  const ReducedBeams<T> beams = beams_of(problem, covariances, outside_powers, dual);
+  if (beams.empty()) return;
   incumbent.take_faint_columns();
   incumbent.offer_trimmed(problem, beams, Fit::loose);
 }
