@@ -65,7 +65,7 @@ class LeastSupplySdp {
     for (Index s = 0; holds && s < problem_.block_count(); ++s)
       holds = constraints.measure(problem_.blocks[s], beams[s], epsilon<T>, loads.data(), roundings.data(), scratch) <
               most_miss;
-    for (Index j = Index{problem_.is_total_implied}; holds && j < problem_.limit_count(); ++j) {
+    for (Index j = problem_.is_total_implied ? 1 : 0; holds && j < problem_.limit_count(); ++j) {
       const Limit<T>& limit = problem_.limits[j];
       holds = loads[j] / (limit.is_supply ? factor : 1) < limit.bound + most_miss;
     }
